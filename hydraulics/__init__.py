@@ -1,0 +1,1 @@
+"""Physics in SI units. Knows no file, clock or topic."""

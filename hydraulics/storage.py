@@ -1,0 +1,54 @@
+"""How much water a well holds at each level."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+import numpy as np
+
+from hydraulics.compiled import Floats, kernel
+
+
+@dataclass(frozen=True)
+class Storage:
+    """Volume against level, linear between rows. Past either end the nearest row's area holds."""
+
+    levels: tuple[float, ...]
+    volumes: tuple[float, ...]
+    prismatic: bool = False
+
+    @classmethod
+    def of_area(cls, area: float) -> "Storage":
+        return cls((0.0, 1.0), (0.0, area), prismatic=True)
+
+    def area(self, level: float) -> float:
+        return self._area_of(_row(self.levels, level))
+
+    def volume(self, level: float) -> float:
+        row = _row(self.levels, level)
+        return self.volumes[row] + (level - self.levels[row]) * self._area_of(row)
+
+    def level(self, volume: float) -> float:
+        row = _row(self.volumes, volume)
+        return self.levels[row] + (volume - self.volumes[row]) / self._area_of(row)
+
+    def covers(self, level: float) -> bool:
+        return self.prismatic or self.levels[0] <= level <= self.levels[-1]
+
+    def scaled(self, factor: float) -> "Storage":
+        return Storage(self.levels, tuple(factor * volume for volume in self.volumes), self.prismatic)
+
+    def _area_of(self, row: int) -> float:
+        return (self.volumes[row + 1] - self.volumes[row]) / (self.levels[row + 1] - self.levels[row])
+
+
+def _row(column: tuple[float, ...], value: float) -> int:
+    return min(max(bisect_right(column, value) - 1, 0), len(column) - 2)
+
+
+@kernel
+def area_at(levels: Floats, volumes: Floats, level: float) -> float:
+    """`Storage.area` for kernels."""
+    row = 0
+    if len(levels) > 2:
+        row = min(max(int(np.searchsorted(levels, level, side="right")) - 1, 0), len(levels) - 2)
+    return float((volumes[row + 1] - volumes[row]) / (levels[row + 1] - levels[row]))
