@@ -1,0 +1,1 @@
+"""All that touches the world: command line, files, MQTT, journal, metrics and HTTP."""

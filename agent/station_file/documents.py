@@ -1,0 +1,79 @@
+"""Reading a TOML file into a schema, with errors that name the file, the key and the mend."""
+
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from agent.errors import InputError
+from agent.parsing.encoding import detect_encoding
+from agent.station_file.fields import KeyProblem
+
+MOST_BYTES = 2_000_000
+_MOST_ERRORS = 10
+_Model = TypeVar("_Model", bound=BaseModel)
+_PLAIN_WORDS = {
+    "missing": "is missing; add it",
+    "model_type": "must be a table of keys",
+    "dict_type": "must be a table of keys",
+    "tuple_type": "must be a list in [ ]",
+    "float_type": "must be a plain number, without quotes or a unit",
+    "int_type": "must be a whole number, without quotes",
+    "bool_type": "must be true or false, without quotes",
+    "string_type": "must be text in quotes",
+}
+
+
+def read_text(path: Path) -> str:
+    """A small text file in any usual encoding, with plain line ends."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    if len(data) > MOST_BYTES:
+        raise InputError(f"{path}: is over the limit of {MOST_BYTES // 1_000_000} MB; is it the right file?")
+    text = data.decode(detect_encoding(data), errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply; is it the right file?") from None
+    except ValueError as error:
+        curly = any(mark in text for mark in "“”„")
+        mend = (
+            'use straight quotes (")' if curly else 'mend that line; a quantity needs quotes, as in "300 mm"'
+        )
+        raise InputError(f"{path}: is not valid TOML: {error}; {mend}") from None
+
+
+def validate(model: type[_Model], document: dict[str, Any], path: Path) -> _Model:
+    try:
+        return model.model_validate(document, context={"folder": path.parent})
+    except ValidationError as error:
+        # A list whose items are refused is also reported as too short, which would mislead.
+        found = [each for each in error.errors() if each["type"] != "too_short"] or error.errors()
+        raise InputError("\n".join(f"{path}: {_explain(each)}" for each in found[:_MOST_ERRORS])) from None
+
+
+def _explain(error: ErrorDetails) -> str:
+    place, cause = list(error["loc"]), error.get("ctx", {}).get("error")
+    text = (
+        str(cause) if cause else _PLAIN_WORDS.get(error["type"], error["msg"].replace("Input should", "must"))
+    )
+    key = "".join(_step(part) for part in place)
+    if isinstance(cause, KeyProblem):
+        key += f".{cause.key}"
+    return f"{key.lstrip('.')}: {text}" if key else text
+
+
+def _step(part: int | str) -> str:
+    if isinstance(part, int):
+        return f"[{part + 1}]"
+    return f'."{part}"' if "." in part else f".{part}"

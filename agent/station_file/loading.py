@@ -1,0 +1,65 @@
+"""From a path to a checked station."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from agent.errors import InputError
+from agent.station_file.display_units import display_units
+from agent.station_file.documents import read_toml, validate
+from agent.station_file.fields import KeyProblem
+from agent.station_file.schema import StationTable
+from agent.station_file.signal_schema import MappingTable
+from rules.signal_names import all_signals, closest_signal, signal_kind
+from rules.station import Limits, Station
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+@dataclass(frozen=True)
+class StationFile:
+    path: Path
+    station: Station
+    table: StationTable  # The file as written, in SI units.
+    mappings: dict[str, MappingTable]  # By each signal's proper name.
+
+
+def load_station(path: Path | str) -> StationFile:
+    """Read a station file. Raises `InputError`, which names the file, the key and the mend."""
+    path = Path(path)
+    document = read_toml(path)
+    table = validate(StationTable, document, path)
+    try:
+        plant = table.build_plant()
+        mappings = _by_proper_name(table.signals, plant.names)
+        station = Station(
+            name=table.name,
+            plant=plant,
+            limits=Limits(**dict(table.limits)),
+            signals={name: mapping.policy(name, plant) for name, mapping in mappings.items()},
+            alarms=table.alarms.build(),
+            detection=table.detection.build(),
+            units=display_units(document, table.units),
+            timezone=table.timezone,
+        )
+    except KeyProblem as problem:
+        raise InputError(f"{path}: {problem.key}: {problem}") from None
+    return StationFile(path, station, table, mappings)
+
+
+def _by_proper_name(written: dict[str, MappingTable], pumps: list[str]) -> dict[str, MappingTable]:
+    proper = {name.lower(): name for name in all_signals(pumps)}
+    mappings = {}
+    for key, mapping in written.items():
+        parts = key.split(".")
+        stem = ".".join(parts[:2])
+        name = ".".join([proper.get(stem.lower(), stem), *parts[2:]])
+        if signal_kind(name, pumps) is None:
+            close = closest_signal(name, pumps)
+            mend = (
+                f'did you mean "{close}"?' if close else f'write it as in "well.level" or "{pumps[0]}.flow"'
+            )
+            raise KeyProblem(f'signals."{key}"', f"is not a signal of this station; {mend}")
+        if name in mappings:
+            raise KeyProblem(f'signals."{key}"', "is mapped twice in different letter case; keep one")
+        mappings[name] = mapping
+    return mappings

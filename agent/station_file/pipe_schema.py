@@ -1,0 +1,180 @@
+"""The station file's pipes, intake and main."""
+
+import math
+import operator
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from agent.station_file.fields import (
+    AnyCase,
+    Diameter,
+    KeyProblem,
+    Length,
+    Level,
+    Number,
+    Table,
+    Volume,
+    column,
+    measured,
+    one_of,
+    require_order,
+)
+from hydraulics.pipes import WALL_MODULUS, FrictionFormula, MainPipe, Pipe, wave_speed
+from hydraulics.plant import AirVessel, Intake, IntakeKind, Main
+from hydraulics.storage import Storage
+from hydraulics.water import G, Water
+
+MOST_PIPES = 500
+LossCoefficient = Annotated[Number, Field(ge=0, le=1e6)]
+
+
+class PipeTable(Table):
+    length: Length
+    diameter: Diameter
+    friction: Annotated[Number, Field(ge=0, le=1)] | None = None
+    roughness: Length | None = None
+    formula: Annotated[FrictionFormula, AnyCase] = "colebrook"
+    minor_loss: LossCoefficient = 0.0
+
+    @model_validator(mode="after")
+    def _one_kind_of_friction(self) -> Self:
+        if (self.friction is None) == (self.roughness is None):
+            raise KeyProblem("friction", 'give either friction, as in 0.02, or roughness, as in "0.1 mm"')
+        if self.roughness is not None and self.roughness > 0.1 * self.diameter:
+            raise KeyProblem("roughness", "is over a tenth of the diameter; check its unit, usually mm")
+        return self
+
+    def arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in PipeTable.model_fields} | {
+            "roughness": self.roughness or 0.0
+        }
+
+
+Pipes = Annotated[tuple[PipeTable, ...], Field(max_length=MOST_PIPES)]
+
+
+def build_pipes(tables: tuple[PipeTable, ...]) -> tuple[Pipe, ...]:
+    return tuple(Pipe(**table.arguments()) for table in tables)
+
+
+class StorageTable(Table):
+    level: Annotated[tuple[float, ...], column("length")]
+    volume: Annotated[tuple[float, ...], column("volume")]
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if len(self.level) != len(self.volume):
+            raise KeyProblem(
+                "volume", f"has {len(self.volume)} values for {len(self.level)} levels; give one for each"
+            )
+        require_order("level", self.level, operator.lt, "list the levels from the lowest up")
+        require_order("volume", self.volume, operator.lt, "the volume must grow with the level")
+        return self
+
+
+_KEYS_OF_KIND = {
+    "fed_well": {"basin_level", "feed", "area", "storage"},
+    "inflow_well": {"area", "storage"},
+    "reservoir": {"level"},
+}
+
+
+class IntakeTable(Table):
+    kind: Annotated[IntakeKind, AnyCase]
+    minimum_level: Level | None = None
+    overflow_level: Level | None = None
+    header: Pipes = ()
+    basin_level: Level | None = None
+    feed: Pipes = ()
+    area: Annotated[float, measured("area", 0.01, 1e9)] | None = None
+    storage: StorageTable | None = None
+    level: Level | None = None
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        for kind, keys in _KEYS_OF_KIND.items():
+            for key in sorted((keys - _KEYS_OF_KIND[self.kind]) & self.model_fields_set):
+                raise KeyProblem(
+                    key, f'does not belong to kind "{self.kind}"; remove it, or use kind "{kind}"'
+                )
+        if self.area is not None and self.storage is not None:
+            raise KeyProblem("storage", "give either area or storage, not both")
+        low, high = self.minimum_level, self.overflow_level
+        if low is not None and high is not None and low >= high:
+            raise KeyProblem("minimum_level", "must be below overflow_level; all levels share one datum")
+        if self.feed and not any(
+            (pipe.length and pipe.friction != 0) or pipe.minor_loss for pipe in self.feed
+        ):
+            raise KeyProblem("feed", 'has no loss; give a friction or minor_loss, or use kind "reservoir"')
+        return self
+
+    def build(self) -> Intake:
+        storage = Storage(self.storage.level, self.storage.volume) if self.storage else None
+        return Intake(
+            kind=self.kind,
+            source_level=self.level if self.kind == "reservoir" else self.basin_level,
+            feed=build_pipes(self.feed),
+            storage=Storage.of_area(self.area) if self.area else storage,
+            header=build_pipes(self.header),
+            minimum_level=self.minimum_level,
+            overflow_level=self.overflow_level,
+        )
+
+
+class MainPipeTable(PipeTable):
+    length: Annotated[float, measured("length", 0.1, 1e6)]
+    end_elevation: Level | None = None
+    rating: Annotated[float, measured("pressure", 1e3, 1e8)] | None = None
+    wave_speed: Annotated[float, measured("velocity", 50, 1600)] | None = None
+    wall: Annotated[float, measured("length", 1e-4, 2)] | None = None
+    material: Annotated[str, one_of(WALL_MODULUS)] | None = None
+
+    @model_validator(mode="after")
+    def _wall_with_material(self) -> Self:
+        if self.wave_speed is None and (self.wall is None) != (self.material is None):
+            raise KeyProblem("wall", 'give both wall and material, as in "8 mm" and "steel", or wave_speed')
+        return self
+
+    def build(self, water: Water) -> MainPipe:
+        speed = self.wave_speed
+        if speed is None and self.wall and self.material:
+            speed = wave_speed(self.diameter, self.wall, WALL_MODULUS[self.material], water)
+        return MainPipe(
+            **self.arguments(), end_elevation=self.end_elevation, rating=self.rating, wave_speed=speed
+        )
+
+
+class AirVesselTable(Table):
+    gas_volume: Volume
+    total_volume: Volume | None = None
+    exponent: Annotated[Number, Field(ge=1, le=1.4)] = 1.2
+    diameter: Diameter | None = None
+    inflow_loss: LossCoefficient = 0.0
+    outflow_loss: LossCoefficient = 0.0
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.total_volume is not None and self.total_volume <= self.gas_volume:
+            raise KeyProblem("total_volume", "must be more than gas_volume; the rest of it is water")
+        if self.diameter is None and (self.inflow_loss or self.outflow_loss):
+            raise KeyProblem("diameter", "is missing; the losses need the connection's diameter")
+        return self
+
+    def build(self) -> AirVessel:
+        per_loss = 1 / (2 * G * (math.pi / 4 * self.diameter**2) ** 2) if self.diameter else 0.0
+        inflow, outflow = per_loss * self.inflow_loss, per_loss * self.outflow_loss
+        return AirVessel(self.gas_volume, self.total_volume, self.exponent, inflow, outflow)
+
+
+class MainTable(Table):
+    start_elevation: Level | None = None
+    outlet_level: Level | None = None
+    pipes: Annotated[tuple[MainPipeTable, ...], Field(max_length=MOST_PIPES)] = ()
+    air_vessel: AirVesselTable | None = None
+
+    def build(self, water: Water) -> Main:
+        pipes = tuple(pipe.build(water) for pipe in self.pipes)
+        return Main(
+            self.outlet_level, self.start_elevation, pipes, self.air_vessel and self.air_vessel.build()
+        )

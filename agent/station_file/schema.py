@@ -1,0 +1,112 @@
+"""The station file's top level, site and limits."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, field_validator, model_validator
+
+from agent.station_file.alarm_schema import AlarmTable
+from agent.station_file.detection_schema import DetectionTable
+from agent.station_file.fields import AnyCase, Duration, KeyProblem, Number, Table, measured
+from agent.station_file.pipe_schema import IntakeTable, MainTable
+from agent.station_file.pump_schema import PumpTable, PumpTypeTable
+from agent.station_file.signal_schema import GatewayTable, MappingTable
+from hydraulics.plant import Plant
+from hydraulics.water import Water, air_pressure
+from rules.signal_names import STATION_SIGNALS
+from rules.station import Limits
+
+FORMAT = 1
+MOST_PUMPS = 64
+_NAME = re.compile(r"\w[\w-]{0,63}")
+_STATION_NAME = re.compile(r"\w([\w. -]{0,62}\w)?")
+_RESERVED = {name.partition(".")[0] for name in STATION_SIGNALS}
+
+
+class SiteTable(Table):
+    altitude: Annotated[float, measured("length", -500, 6000)] | None = None
+    air_pressure: Annotated[float, measured("pressure", 45e3, 115e3)] | None = None
+    water_temperature: Annotated[float, measured("temperature", -1e-9, 100)] = 20.0
+
+    @model_validator(mode="after")
+    def _one_source_of_pressure(self) -> Self:
+        if self.altitude is not None and self.air_pressure is not None:
+            raise KeyProblem("air_pressure", "give either altitude or air_pressure, not both")
+        return self
+
+
+class LimitsTable(Table):
+    npsh_ratio: Annotated[Number, Field(ge=1, le=10)] = Limits.npsh_ratio
+    npsh_margin: Annotated[float, measured("head", 0, 50)] = Limits.npsh_margin
+    minimum_pressure: Annotated[float, measured("head", -11, 1000)] = Limits.minimum_pressure
+    low_flow_time: Duration = Limits.low_flow_time
+    overload_time: Duration = Limits.overload_time
+
+
+class StationTable(Table):
+    format: int
+    name: str
+    timezone: str = "UTC"
+    date_order: Annotated[Literal["dmy", "mdy"], AnyCase] | None = None
+    units: Annotated[Literal["metric", "us"], AnyCase] | None = None
+    site: SiteTable = Field(default_factory=SiteTable)
+    intake: IntakeTable | None = None
+    pump_types: dict[str, PumpTypeTable] = Field(default_factory=dict)
+    pumps: dict[str, PumpTable]
+    main: MainTable | None = None
+    limits: LimitsTable = Field(default_factory=LimitsTable)
+    signals: dict[str, MappingTable] = Field(default_factory=dict)
+    gateway: GatewayTable = Field(default_factory=GatewayTable)
+    alarms: AlarmTable = Field(default_factory=AlarmTable)
+    detection: DetectionTable = Field(default_factory=DetectionTable)
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _known_format(cls, number: Any) -> Any:
+        if type(number) is not int or number != FORMAT:
+            raise ValueError(f"{number!r} is not known; write format = {FORMAT}, or upgrade pumpwatch")
+        return number
+
+    @field_validator("name")
+    @classmethod
+    def _fit_for_topics(cls, name: str) -> str:
+        if not _STATION_NAME.fullmatch(name):
+            raise ValueError("is used in topics; use up to 64 letters, digits, spaces, dots, - and _")
+        return name
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, zone: str) -> str:
+        try:
+            return ZoneInfo(zone).key
+        except (KeyError, ValueError, OSError):
+            for name in available_timezones():
+                if name.lower() == zone.lower():
+                    return name
+        raise ValueError(f'"{zone}" is not a time zone; write it as in "Europe/Helsinki"')
+
+    @field_validator("pumps")
+    @classmethod
+    def _usable_pumps(cls, pumps: dict[str, PumpTable]) -> dict[str, PumpTable]:
+        if not 1 <= len(pumps) <= MOST_PUMPS:
+            raise ValueError(
+                f"a station has 1 to {MOST_PUMPS} pumps; add one as [pumps.P1], or split the station"
+            )
+        for name in pumps:
+            if not _NAME.fullmatch(name) or name.lower() in _RESERVED:
+                raise KeyProblem(name, "cannot name a pump; use letters, digits, - and _, as in P1")
+            if sum(other.lower() == name.lower() for other in pumps) > 1:
+                raise KeyProblem(name, "differs from another pump only in letter case; rename one")
+        return pumps
+
+    def build_plant(self) -> Plant:
+        water = Water.at(self.site.water_temperature)
+        types = {name: table.build(name) for name, table in self.pump_types.items()}
+        return Plant(
+            water=water,
+            air_pressure=self.site.air_pressure or air_pressure(self.site.altitude or 0.0),
+            pumps=tuple(table.build(name, types) for name, table in self.pumps.items()),
+            intake=self.intake.build() if self.intake else None,
+            main=self.main.build(water) if self.main else None,
+        )

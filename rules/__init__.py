@@ -1,0 +1,1 @@
+"""The station's description and the judgement of it. No I/O and no clock."""

@@ -1,0 +1,1 @@
+"""Live advice: requests, following a plan, and switching that nobody announced."""

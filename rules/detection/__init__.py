@@ -1,0 +1,1 @@
+"""Cavitation, mechanical faults and lost flow, told apart by their evidence."""

@@ -1,0 +1,1 @@
+"""Switching plans, each proved on the transient model."""

@@ -1,0 +1,29 @@
+"""The state that a plan starts from. It is frozen, so planning can run beside the core."""
+
+from dataclasses import dataclass
+
+from hydraulics.plant import Plant
+
+
+@dataclass(frozen=True)
+class PumpSituation:
+    running: bool = False
+    valve: float = 100.0  # Percent.
+    speed: float = 1.0  # A fraction of rated, while it runs.
+    available: bool = True
+    primed: bool = True
+    tripped: bool = False
+    auto: bool = False
+    stopped_for: float | None = None  # Seconds; None if no stop was seen.
+    starts_ago: tuple[float, ...] = ()  # Seconds since each start of the last hour.
+    flow: float | None = None  # Measured flow and NPSHa, for stations whose model is partial.
+    npsha: float | None = None
+
+
+@dataclass(frozen=True)
+class Situation:
+    plant: Plant  # The corrected model, with the present basin and outlet levels.
+    pumps: dict[str, PumpSituation]
+    level: float | None = None  # None: where the well rests.
+    inflow: float | None = None  # None: in balance with the level (fed well) or the pumps.
+    assumed: tuple[str, ...] = ()  # A sentence for each signal that the file's value stood in for.

@@ -1,0 +1,213 @@
+"""Every signal's latest reading, with its quality and age."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import Literal
+
+from rules.events import Instant, Sample, Telemetry
+from rules.signal_names import SignalKind, signal_kind
+from rules.source_time import SourceTime
+from rules.station import SignalPolicy, Station
+
+# `missing`: never received or mapped, so the station file may stand in. Every other quality but
+# `good` means that the value is unknown.
+Quality = Literal[
+    "good", "missing", "awaited", "stale", "bad", "impossible", "retained", "late", "future", "lost"
+]
+QUALITY_TEXT: dict[Quality, str] = {
+    "good": "is good",
+    "missing": "has never been received",
+    "awaited": "has not been received yet",
+    "stale": "is stale",
+    "bad": "is marked bad by its source",
+    "impossible": "has an impossible value",
+    "retained": "is only a retained reading of unknown age",
+    "late": "arrives late, or its source's clock is slow",
+    "future": "is dated in the future, so a clock is wrong",
+    "lost": "has lost its source",
+}
+LEAST_STALE_AFTER = 30.0
+_MISSED_READINGS = 3
+_LONGEST_LEARNED_WAIT = 3 * 3600.0
+_ON_CHANGE_STALE_AFTER = 900.0
+MOST_NAMED_SENSORS = 16  # For each pump.
+
+
+class Reading:
+    """One signal. `value` is the last good one, however old: ask the table for a fresh one."""
+
+    __slots__ = (
+        "at",
+        "count",
+        "fault",
+        "gaps",
+        "held",
+        "kind",
+        "name",
+        "policy",
+        "source",
+        "stale_after",
+        "stamp",
+        "value",
+    )
+
+    def __init__(self, name: str, kind: SignalKind, policy: SignalPolicy, usual_gap: float) -> None:
+        self.name, self.kind, self.policy = name, kind, policy
+        self.value: float | None = None
+        self.at = -math.inf  # Steady time at which the value was measured.
+        self.stamp = -math.inf  # The source's own time of it.
+        self.count = 0  # Good readings so far: a change tells a new reading from a held one.
+        self.fault: Quality | None = "awaited"
+        self.source = ""
+        self.held = False
+        self.gaps: deque[float] = deque([usual_gap] if usual_gap else [], maxlen=5)
+        self.stale_after = self._patience()
+
+    def note_gap(self, gap: float) -> None:
+        # Fast signals skip the sort: their patience is the least one anyway.
+        self.gaps.append(gap)
+        if gap * _MISSED_READINGS > LEAST_STALE_AFTER or self.stale_after > LEAST_STALE_AFTER:
+            self.stale_after = self._patience()
+
+    def _patience(self) -> float:
+        if self.policy.stale_after is not None:
+            return self.policy.stale_after
+        if self.policy.on_change:
+            return _ON_CHANGE_STALE_AFTER
+        # The lower median, so that one outage does not pass for the usual gap.
+        usual = sorted(self.gaps)[(len(self.gaps) - 1) // 2] if self.gaps else 0.0
+        return min(max(LEAST_STALE_AFTER, _MISSED_READINGS * usual), _LONGEST_LEARNED_WAIT)
+
+
+class SignalTable:
+    def __init__(self, station: Station, usual_gap: float = 0.0) -> None:
+        self._pumps = frozenset(station.plant.names)
+        self._usual_gap = usual_gap
+        self._clock = SourceTime()
+        self._heard: dict[str, float] = {}
+        self.readings: dict[str, Reading] = {}
+        self.now = -math.inf
+        self.newest_time: float | None = None  # UTC epoch of the newest sample taken.
+        self.refused: dict[str, int] = {}  # Samples that were not taken, by reason.
+        for name, policy in station.signals.items():
+            self._add(name, policy)
+
+    def advance(self, now: Instant) -> None:
+        self.now = now.steady
+        self._clock.advance(now)
+
+    def take(self, event: Telemetry) -> bool:
+        """Store the event's readings, and say whether a flag changed or a signal came or went."""
+        changed = False
+        if not event.retained:
+            self._heard[event.source] = self.now
+        for sample in event.samples:
+            reading = self.readings.get(sample.signal) or self._add(sample.signal, SignalPolicy())
+            if reading is None:
+                self._refuse("unknown")
+            else:
+                changed |= self._take(reading, sample, event)
+        return changed
+
+    def lose(self, source: str | None) -> None:
+        """Readings that stand on their source's word alone fall with it."""
+        for reading in self.readings.values():
+            standing = reading.held or reading.policy.on_change
+            if reading.fault is None and (reading.source == source or (source is None and standing)):
+                reading.fault = "lost"
+
+    def value(self, name: str) -> float | None:
+        """The value in the signal's own unit if it is fresh and good, else None."""
+        reading = self.readings.get(name)
+        if reading is None or reading.fault is not None:
+            return None
+        fresh = self.now - reading.at <= reading.stale_after or self._stands(reading)
+        return reading.value if fresh else None
+
+    def value_or(self, name: str, stand_in: float | None) -> float | None:
+        """As `value`, but `stand_in` serves for a signal that was never received or mapped."""
+        return self.value(name) if name in self.readings else stand_in
+
+    def quality(self, name: str) -> Quality:
+        reading = self.readings.get(name)
+        if reading is None:
+            return "missing"
+        return reading.fault or ("stale" if self.value(name) is None else "good")
+
+    def age(self, name: str) -> float | None:
+        reading = self.readings.get(name)
+        return self.now - reading.at if reading and reading.count else None
+
+    def of_pump(self, pump: str) -> Iterator[Reading]:
+        return (reading for name, reading in self.readings.items() if name.startswith(f"{pump}."))
+
+    def _stands(self, reading: Reading) -> bool:
+        if reading.held and reading.policy.stale_after is None:
+            return True
+        on_change = reading.held or reading.policy.on_change
+        return on_change and self.now - self._heard.get(reading.source, -math.inf) <= reading.stale_after
+
+    def _add(self, name: str, policy: SignalPolicy) -> Reading | None:
+        kind = signal_kind(name, self._pumps)
+        if kind is None:
+            return None
+        if name.count(".") > 1:
+            sensors = sum(other.name.count(".") > 1 for other in self.of_pump(name.partition(".")[0]))
+            if sensors >= MOST_NAMED_SENSORS:
+                return None
+        self.readings[name] = Reading(name, kind, policy, self._usual_gap)
+        return self.readings[name]
+
+    def _take(self, reading: Reading, sample: Sample, event: Telemetry) -> bool:
+        value, age = sample.value, 0.0
+        if sample.time is not None:
+            age = self._clock.age(sample.time)
+            unfit = self._untimely(reading, sample.time, age, event)
+            if unfit == "repeated":
+                return self._refuse(unfit)
+            if unfit is not None:
+                return self._set_aside(reading, unfit, event.source)
+        elif event.retained:
+            return self._set_aside(reading, "retained", event.source)
+        was_good, reading.source = self.value(reading.name) is not None, event.source
+        if value is None or not reading.kind.lowest <= value <= reading.kind.highest:
+            reading.fault = "bad" if value is None else "impossible"
+            self._refuse(reading.fault)
+            return was_good
+        at = self.now if age <= 0 or event.held else self.now - age
+        if reading.count and at > reading.at:
+            reading.note_gap(at - reading.at)
+        changed = not was_good or (reading.kind.measure == "flag" and value != reading.value)
+        reading.value, reading.at, reading.fault, reading.held = value, at, None, event.held
+        reading.stamp = -math.inf if sample.time is None else sample.time
+        reading.count += 1
+        self._note_time(event.now.wall if sample.time is None or event.held else sample.time, at)
+        return changed
+
+    def _untimely(
+        self, reading: Reading, stamp: float, age: float, event: Telemetry
+    ) -> Quality | Literal["repeated"] | None:
+        if age < -SourceTime.TOLERANCE:
+            return "future"
+        # A last stamp that was itself ahead of our clock must not block the ones that follow it.
+        if stamp < reading.stamp and self._clock.age(reading.stamp) >= 0 and reading.fault != "lost":
+            return "repeated"
+        standing = (event.held or reading.policy.on_change) and not event.retained
+        return "late" if age > reading.stale_after and not standing else None
+
+    def _note_time(self, stamp: float, at: float) -> None:
+        if self.newest_time is None or at >= self._newest_at:
+            self.newest_time, self._newest_at = stamp, at
+
+    _newest_at = -math.inf
+
+    def _set_aside(self, reading: Reading, reason: Quality, source: str) -> bool:
+        """An untimely sample never displaces a fresh one; where there is none, it explains why."""
+        if self.value(reading.name) is None:
+            reading.fault, reading.source = reason, source
+        return self._refuse(reason)
+
+    def _refuse(self, reason: str) -> bool:
+        self.refused[reason] = self.refused.get(reason, 0) + 1
+        return False

@@ -1,0 +1,43 @@
+"""A station as the core knows it: equipment, limits and settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from hydraulics.plant import Plant
+from rules.alarms.settings import AlarmSettings
+from rules.detection.settings import DetectionSettings
+from rules.display import DisplayUnits
+
+
+@dataclass(frozen=True)
+class Limits:
+    npsh_ratio: float = 1.1
+    npsh_margin: float = 0.6
+    minimum_pressure: float = 0.0  # Gauge head in m; 0 keeps a drinking-water main from drawing in.
+    low_flow_time: float = 120.0
+    overload_time: float = 10.0
+
+    def npsh_needed(self, npshr: float) -> float:
+        """The least NPSHa that keeps the `npsh` limit."""
+        return max(self.npsh_ratio * npshr, npshr + self.npsh_margin)
+
+
+@dataclass(frozen=True)
+class SignalPolicy:
+    """How long a mapped signal's reading stands."""
+
+    stale_after: float | None = None  # None: judged from how often the signal arrives.
+    # Sent only when it changes, so it stands while its source is heard from within `stale_after`.
+    on_change: bool = False
+
+
+@dataclass(frozen=True)
+class Station:
+    name: str
+    plant: Plant
+    limits: Limits = field(default_factory=Limits)
+    signals: Mapping[str, SignalPolicy] = field(default_factory=dict)  # The mapped ones.
+    alarms: AlarmSettings = field(default_factory=AlarmSettings)
+    detection: DetectionSettings = field(default_factory=DetectionSettings)
+    units: DisplayUnits = field(default_factory=DisplayUnits)
+    timezone: str = "UTC"

@@ -1,0 +1,1 @@
+"""A plant with its sensors and faults, scenarios, and a simulated operator."""
