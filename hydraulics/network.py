@@ -1,5 +1,6 @@
 """A plant packed into structured arrays for the kernels. What is not known is NaN."""
 
+import copy
 import math
 from collections.abc import Sequence
 from functools import lru_cache
@@ -101,6 +102,15 @@ class Network:
         storage = intake.storage or Storage.of_area(math.inf)
         self.storage_levels: Floats = np.array(storage.levels)
         self.storage_volumes: Floats = np.array(storage.volumes)
+
+    def with_levels(self, source: float | None, outlet: float | None) -> "Network":
+        """As `Plant.with_levels`, without packing the pumps again."""
+        moved = copy.copy(self)
+        moved.plant, moved.system = self.plant.with_levels(source, outlet), self.system.copy()
+        for field, level in (("source_level", source), ("outlet_level", outlet)):
+            if level is not None:
+                moved.system[field] = level
+        return moved
 
     def valve_resistances(self, openings: Sequence[float]) -> Floats:
         pairs = zip(self.plant.pumps, openings, strict=True)

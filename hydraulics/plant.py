@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, TypeVar
 
 from hydraulics.curves import PumpCurve
@@ -98,7 +99,7 @@ class Plant:
     def names(self) -> list[str]:
         return [pump.name for pump in self.pumps]
 
-    @property
+    @cached_property
     def solvable(self) -> bool:
         """Whether flows can be computed from a level: every head curve and the outlet are known."""
         curves = all(pump.curve is not None and pump.curve.heads is not None for pump in self.pumps)

@@ -1,9 +1,8 @@
 """Discharge valves. Openings are in percent and Kv in m3/h at 1 bar, as on a datasheet."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
-
-import numpy as np
 
 from hydraulics.water import G
 
@@ -41,4 +40,7 @@ class Valve:
         >>> round(Valve(20, (0, 100), (0, 360)).resistance(100) * 0.1**2, 3)  # 1 bar at Kv
         10.197
         """
-        return KV_HEAD / max(float(np.interp(opening, self.openings, self.kv)), SHUT_KV) ** 2
+        row = min(max(bisect_left(self.openings, opening), 1), len(self.kv) - 1)
+        share = (opening - self.openings[row - 1]) / (self.openings[row] - self.openings[row - 1])
+        kv = self.kv[row - 1] + min(share, 1.0) * (self.kv[row] - self.kv[row - 1])
+        return KV_HEAD / max(kv, SHUT_KV) ** 2

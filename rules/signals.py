@@ -89,6 +89,7 @@ class SignalTable:
         self.readings: dict[str, Reading] = {}
         self.now = -math.inf
         self.newest_time: float | None = None  # UTC epoch of the newest sample taken.
+        self._newest_at = -math.inf
         self.refused: dict[str, int] = {}  # Samples that were not taken, by reason.
         for name, policy in station.signals.items():
             self._add(name, policy)
@@ -101,7 +102,7 @@ class SignalTable:
         """Store the event's readings, and say whether a flag changed or a signal came or went."""
         changed = False
         if not event.retained:
-            self._heard[event.source] = self.now
+            self._heard[event.source] = event.now.steady
         for sample in event.samples:
             reading = self.readings.get(sample.signal) or self._add(sample.signal, SignalPolicy())
             if reading is None:
@@ -160,7 +161,7 @@ class SignalTable:
         return self.readings[name]
 
     def _take(self, reading: Reading, sample: Sample, event: Telemetry) -> bool:
-        value, age = sample.value, 0.0
+        value, age = sample.value, self.now - event.now.steady
         if sample.time is not None:
             age = self._clock.age(sample.time)
             unfit = self._untimely(reading, sample.time, age, event)
@@ -199,8 +200,6 @@ class SignalTable:
     def _note_time(self, stamp: float, at: float) -> None:
         if self.newest_time is None or at >= self._newest_at:
             self.newest_time, self._newest_at = stamp, at
-
-    _newest_at = -math.inf
 
     def _set_aside(self, reading: Reading, reason: Quality, source: str) -> bool:
         """An untimely sample never displaces a fresh one; where there is none, it explains why."""

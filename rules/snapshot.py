@@ -23,7 +23,7 @@ class PumpSnapshot:
     flow: float | None = None
     flow_source: Source | None = None
     head: float | None = None
-    power: float | None = None  # At the shaft.
+    power: float | None = None  # At the shaft; a measured one is less the motor's losses.
     npsha: float | None = None
     npsh_source: Source | None = None
     npshr: float | None = None
@@ -63,6 +63,7 @@ class Outlook:
     final_level: float | None = None
     settling: float | None = None
     crossings: tuple[Crossing, ...] = ()  # Soonest first; only limits not yet passed.
+    extrapolated: bool = False  # The level is, or will be, outside the storage table.
 
 
 @dataclass

@@ -22,6 +22,20 @@ class StationFile:
     table: StationTable  # The file as written, in SI units.
     mappings: dict[str, MappingTable]  # By each signal's proper name.
 
+    @property
+    def assumptions(self) -> list[str]:
+        """A sentence for each default that bears on NPSH."""
+        site, found = self.table.site, []
+        if site.altitude is None and site.air_pressure is None:
+            found.append(
+                "site.altitude is not given, so sea level is assumed: NPSHa is 0.12 m less for each 100 m up."
+            )
+        if "water_temperature" not in site.model_fields_set and "water.temperature" not in self.mappings:
+            found.append(
+                f"site.water_temperature is not given, so {site.water_temperature:.0f} °C is assumed."
+            )
+        return found
+
 
 def load_station(path: Path | str) -> StationFile:
     """Read a station file. Raises `InputError`, which names the file, the key and the mend."""

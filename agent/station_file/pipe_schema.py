@@ -36,6 +36,7 @@ class PipeTable(Table):
     roughness: Length | None = None
     formula: Annotated[FrictionFormula, AnyCase] = "colebrook"
     minor_loss: LossCoefficient = 0.0
+    loss_factor: Annotated[Number, Field(ge=0.01, le=1000)] = 1.0
 
     @model_validator(mode="after")
     def _one_kind_of_friction(self) -> Self:

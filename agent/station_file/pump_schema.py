@@ -2,6 +2,7 @@
 
 import math
 import operator
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -93,6 +94,7 @@ class PumpTable(Table):
     drive: Annotated[Drive, AnyCase] = "fixed"
     ramp_time: TravelTime | None = None
     minimum_speed: Share = Pump.minimum_speed
+    head_factor: Annotated[Number, Field(ge=0.3, le=1.5)] = 1.0
 
     def build(self, name: str, types: dict[str, PumpType]) -> Pump:
         pump_type = PumpType()
@@ -102,6 +104,8 @@ class PumpTable(Table):
                 mend = f"use one of {', '.join(types)}, or add it" if types else "add it"
                 raise KeyProblem(f"pumps.{name}.type", f"there is no [pump_types.{self.type}]; {mend}")
             pump_type = types.get(self.type, alike[0])
+        if pump_type.curve and self.head_factor != 1:
+            pump_type = replace(pump_type, curve=pump_type.curve.worn(self.head_factor))
         valve = self.valve.build(name, pump_type) if self.valve else None
         suction = build_pipes(self.suction)
         return Pump(

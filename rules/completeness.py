@@ -1,0 +1,165 @@
+"""What a station file leaves out, and what in it is odd but usable."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hydraulics.curves import CURVE_POINTS, PumpCurve
+from hydraulics.pipes import MainPipe
+from hydraulics.plant import Intake, Main, Plant, Pump
+from rules.display import listed
+from rules.station import Station
+
+
+class Missing(NamedTuple):
+    key: str
+    unlocks: str
+
+
+_OF_PUMPS: tuple[tuple[str, Callable[[Pump], object], str], ...] = (
+    (
+        "curve.head",
+        lambda pump: pump.curve and pump.curve.heads,
+        "flows without a meter, and switching plans",
+    ),
+    (
+        "curve.npshr",
+        lambda pump: pump.curve and pump.curve.npshrs,
+        "the NPSH margin and the lowest safe level",
+    ),
+    (
+        "curve.power",
+        lambda pump: pump.curve and pump.curve.powers,
+        "shaft power, efficiency and the cost of throttling",
+    ),
+    ("elevation", lambda pump: pump.elevation, "NPSHa without a suction gauge"),
+    ("suction", lambda pump: pump.suction or None, "suction losses in NPSHa, now taken as none"),
+    ("valve", lambda pump: pump.valve, "plans that throttle or close a valve"),
+    ("motor_power", lambda pump: pump.type.motor_power, "the motor_power limit"),
+    ("minimum_flow", lambda pump: pump.type.minimum_flow, "the low_flow limit"),
+    ("speed", lambda pump: pump.type.speed, "the coast-down after a stop, and blade-pass analysis"),
+    ("inertia", lambda pump: pump.type.inertia, "surge after a stop without an estimated inertia"),
+    ("start_time", lambda pump: pump.type.start_time, "surge on a start without an estimated run-up"),
+)
+_OF_MAIN_PIPES: tuple[tuple[str, Callable[[MainPipe], object], str], ...] = (
+    ("end_elevation", lambda pipe: pipe.end_elevation, "pressures along the main's profile"),
+    ("rating", lambda pipe: pipe.rating, "the pressure_high limit"),
+    (
+        "wave_speed, or wall and material",
+        lambda pipe: pipe.wave_speed,
+        "surge without an estimated wave speed",
+    ),
+)
+_SIGNALS = {
+    "flow": "correction for wear, and flow_loss alarms",
+    "suction_pressure": "measured NPSHa, and notice of a clogging strainer",
+    "valve": "advice that knows the valves, which are otherwise taken as open",
+    "power": "energy for each m3, and efficiency_loss alarms",
+    "vibration": "vibration alarms, and more evidence of cavitation",
+}
+
+
+def missing_inputs(station: Station) -> list[Missing]:
+    plant = station.plant
+    missing = list(_intake(plant.intake))
+    for key, given, unlocks in _OF_PUMPS:
+        if names := [pump.name for pump in plant.pumps if given(pump) is None]:
+            missing.append(Missing(f"{key} of {listed(names)}", unlocks))
+    return [*missing, *_main(plant.main or Main()), *_signals(station)]
+
+
+def _intake(intake: Intake | None) -> Iterator[Missing]:
+    if intake is None:
+        yield Missing("[intake]", "the level forecast and the level limits")
+        return
+    wanted: list[tuple[str, object, str]] = [("minimum_level", intake.minimum_level, "the level_low limit")]
+    if intake.kind == "reservoir":
+        wanted.append(("level", intake.source_level, "solve and plan without --level"))
+    else:
+        wanted.append(("overflow_level", intake.overflow_level, "the level_high limit"))
+        wanted.append(("area or storage", intake.storage, "the level forecast"))
+    if intake.kind == "fed_well":
+        wanted.append(("basin_level", intake.source_level, "the resting level without a basin.level signal"))
+        wanted.append(("feed", intake.feed or None, "the resting level and the level forecast"))
+    yield from (Missing(f"intake.{key}", unlocks) for key, given, unlocks in wanted if given is None)
+
+
+def _main(main: Main) -> Iterator[Missing]:
+    if main.outlet_level is None:
+        yield Missing("main.outlet_level", "flows without a meter, and switching plans")
+    if main.start_elevation is None:
+        yield Missing("main.start_elevation", "pressures in the main")
+    if not main.pipes:
+        yield Missing("main.pipes", "friction in the main, surge, and the pressure limits")
+    for key, given, unlocks in _OF_MAIN_PIPES:
+        if any(given(pipe) is None for pipe in main.pipes):
+            yield Missing(f"main.pipes: {key}", unlocks)
+
+
+def _signals(station: Station) -> Iterator[Missing]:
+    """With no mappings at all, signals come on the `telemetry` topic and the file cannot tell which."""
+    if not station.signals:
+        return
+    if "well.level" not in station.signals:
+        yield Missing("signal well.level", "the level forecast and live advice")
+    mapped = {".".join(name.replace("acceleration", "vibration").split(".")[:2]) for name in station.signals}
+    for quantity, unlocks in _SIGNALS.items():
+        if names := [name for name in station.plant.names if f"{name}.{quantity}" not in mapped]:
+            yield Missing(f"signal {quantity} of {listed(names)}", unlocks)
+
+
+def oddities(station: Station) -> list[str]:
+    plant = station.plant
+    curves = {pump.type.name: pump.curve for pump in plant.pumps if pump.curve}
+    found = [
+        f"pump_types.{name}.curve {text}" for name, curve in curves.items() for text in _curve(station, curve)
+    ]
+    if guessed := [pump.name for pump in plant.pumps if pump.valve and pump.valve.estimated]:
+        found.append(
+            f"The valve curve of {listed(guessed)} is an estimate; give opening and kv from its datasheet."
+        )
+    return found + list(_levels(plant))
+
+
+def _curve(station: Station, curve: PumpCurve) -> Iterator[str]:
+    flow = station.units.flow
+    if curve.estimated:
+        yield "is an estimate from the impeller's geometry."
+    if curve.first_flow > 0:
+        yield f"begins at {flow(curve.first_flow)}; lower flows are extrapolated."
+    if curve.stable_flow > 0.05 * curve.last_flow:
+        yield f"droops below {flow(curve.stable_flow)}, where pumps in parallel may not share the flow."
+    if curve.heads is not None and curve.heads[CURVE_POINTS - 1] < 0.02 * curve.heads[0]:
+        yield "ends at zero head, so the runout limit comes late."
+    if curve.heads is not None and curve.powers is not None:
+        efficiency = (
+            station.plant.water.weight
+            * curve.flows
+            * (curve.heads / np.maximum(curve.powers, 1))[:CURVE_POINTS]
+        )
+        if efficiency.max() > 0.97:
+            yield f"implies an efficiency of {efficiency.max():.0%}; check the units of flow, head and power."
+        elif curve.best_flow is None:
+            yield "has no efficiency peak."
+    if curve.npshrs is not None and curve.npshrs[0] > 1.05 * curve.npshrs[:CURVE_POINTS].min():
+        yield "has an NPSHr that rises at low flow, so throttling can make the margin worse."
+
+
+def _levels(plant: Plant) -> Iterator[str]:
+    intake = plant.intake
+    if intake is None:
+        return
+    for key, level in (("minimum_level", intake.minimum_level), ("overflow_level", intake.overflow_level)):
+        if intake.storage and level is not None and not intake.storage.covers(level):
+            yield f"intake.{key} is outside the storage table, which is extrapolated there."
+    source = intake.source_level
+    if source is not None and intake.minimum_level is not None and source < intake.minimum_level:
+        yield "The water stands below intake.minimum_level with every pump off; all levels share one datum."
+    for pump in plant.pumps:
+        if (
+            source is not None
+            and pump.elevation is not None
+            and pump.elevation - source > plant.barometric_head
+        ):
+            yield f"{pump.name} stands higher above the water than any pump can lift; all levels share one datum."

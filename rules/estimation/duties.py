@@ -1,0 +1,77 @@
+"""Each running pump's head, power and NPSH at its flow."""
+
+import math
+from collections.abc import Sequence
+
+from hydraulics.network import known, or_nan
+from hydraulics.npsh import npsh_from_gauge
+from hydraulics.operating_point import duty_at
+from hydraulics.plant import Pump
+from hydraulics.water import G
+from rules.estimation.flows import since
+from rules.estimation.model import Model
+from rules.estimation.pump_state import PumpState
+from rules.signals import SignalTable
+from rules.snapshot import PumpSnapshot
+from rules.station import Limits
+
+USUAL_MOTOR_EFFICIENCY = 0.95
+
+
+def fill_duties(
+    signals: SignalTable,
+    model: Model,
+    limits: Limits,
+    states: Sequence[PumpState],
+    pumps: Sequence[PumpSnapshot],
+    level: float | None,
+    total: float | None,
+) -> None:
+    switched_at = max(-math.inf if pump.switched_at is None else pump.switched_at for pump in pumps)
+    for index, (pump, state, equipment) in enumerate(zip(pumps, states, model.file.plant.pumps, strict=True)):
+        if not pump.running:
+            continue
+        if pump.flow is not None:
+            _from_model(model, index, pump, level, total)
+            curve = equipment.curve
+            pump.extrapolated = bool(curve and pump.speed and not curve.covers(pump.flow, pump.speed))
+        # A gauge read before the last switching gives way to the model, if there is one.
+        moment = switched_at if pump.npsha is not None else or_nan(pump.switched_at)
+        _from_gauges(signals, model, state, equipment, pump, -math.inf if math.isnan(moment) else moment)
+        if level is not None and pump.npsha is not None and pump.npshr is not None:
+            pump.minimum_level = level - (pump.npsha - limits.npsh_needed(pump.npshr))
+
+
+def _from_model(
+    model: Model, index: int, pump: PumpSnapshot, level: float | None, total: float | None
+) -> None:
+    intake = model.file.plant.intake
+    if total is None and not (intake and intake.header):
+        total = 0.0
+    point = (index, or_nan(pump.speed), or_nan(level), or_nan(pump.flow), or_nan(total))
+    if pump.speed is None:
+        return
+    head, power, npsha, npshr = duty_at(model.corrected.pumps, model.corrected.system, *point)
+    pump.head, pump.power, pump.npshr = known(head), known(power), known(npshr)
+    if model.knows_vapour and not math.isnan(npsha):
+        pump.npsha, pump.npsh_source = npsha, "model"
+        pump.file_npsha = duty_at(model.file.pumps, model.file.system, *point)[2]
+
+
+def _from_gauges(
+    signals: SignalTable, model: Model, state: PumpState, equipment: Pump, pump: PumpSnapshot, moment: float
+) -> None:
+    plant = model.file.plant
+    velocity = pump.flow / equipment.suction[-1].area if pump.flow and equipment.suction else 0.0
+    suction = since(signals, state.signal["suction_pressure"], moment)
+    if suction is not None and model.knows_vapour:
+        pump.npsha = npsh_from_gauge(suction * 1000, plant.air_pressure, velocity, plant.water)
+        pump.npsh_source = "measured"
+    discharge = since(signals, state.signal["discharge_pressure"], moment)
+    if discharge is not None and pump.npsha is not None:
+        # The discharge flange is taken to be as wide as the suction's.
+        outlet_head = discharge * 1000 / plant.water.weight + velocity**2 / (2 * G)
+        pump.head = pump.measured_head = outlet_head - (pump.npsha - plant.barometric_head)
+    electrical = since(signals, state.signal["power"], moment)
+    if electrical is not None:
+        pump.power = electrical * 1000 * (equipment.type.motor_efficiency or USUAL_MOTOR_EFFICIENCY)

@@ -1,0 +1,147 @@
+"""Each pump's flow and the draw on the well, from meters where there are some and else from the model."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hydraulics.operating_point import balance, pump_flow
+from hydraulics.well import Draw
+from rules.estimation.model import Model
+from rules.estimation.pump_state import PumpState
+from rules.signals import SignalTable
+from rules.snapshot import PumpSnapshot
+
+CALM_AFTER = 20.0  # Seconds after a disturbance before a meter is compared with the model.
+_SHARE_TIME, _USUAL_TIME = 20.0, 300.0
+
+
+def since(signals: SignalTable, name: str, moment: float) -> float | None:
+    """A fresh value, unless it was measured before `moment` and so shows what no longer is."""
+    value = signals.value(name)
+    return value if value is not None and signals.readings[name].at >= moment else None
+
+
+class Flows:
+    """After `update`: `total` leaves the well now, and `draw` will from now on. Either may be None."""
+
+    def __init__(self, states: Sequence[PumpState], usual: dict[str, float]) -> None:
+        self.total: float | None = None
+        self.draw: Draw | None = None
+        self.metered = False
+        self.usual = usual  # Each pump's flow when it last ran, for plants that cannot be solved.
+        self._states = states
+        self._share = 1.0  # Metered over modelled flow.
+        self._at = -math.inf
+
+    def update(
+        self,
+        signals: SignalTable,
+        model: Model,
+        pumps: Sequence[PumpSnapshot],
+        level: float | None,
+        moved_at: float,
+    ) -> None:
+        elapsed, self._at = signals.now - self._at, signals.now
+        modelled = self._model(signals, model, pumps, level)
+        switched_at = max(-math.inf if pump.switched_at is None else pump.switched_at for pump in pumps)
+        for pump, state in zip(pumps, self._states, strict=True):
+            # Without a model, the last reading of a pump that kept running is the best there is.
+            moment = switched_at if modelled is not None else pump.switched_at
+            metered = since(signals, state.signal["flow"], -math.inf if moment is None else moment)
+            if metered is not None and pump.running is not False:
+                pump.flow, pump.flow_source = max(metered, 0.0), "measured"
+            elif pump.running is False:
+                pump.flow, pump.flow_source = 0.0, "model"
+        main = since(signals, "main.flow", switched_at)
+        if main is not None:
+            _share_out(max(main, 0.0), pumps, model)
+        elif modelled is None and level is not None:
+            _from_main_pressure(signals, model, pumps, level)
+        flows = [pump.flow for pump in pumps if pump.flow is not None]
+        self.total = main if main is not None else sum(flows) if len(flows) == len(pumps) else None
+        self.metered = main is not None or all(
+            pump.flow_source == "measured" for pump in pumps if pump.running
+        )
+        if modelled is None:
+            self.draw = self._steady_draw(signals, pumps, elapsed)
+        elif self.total is not None:
+            calm = signals.now - moved_at >= CALM_AFTER and self.metered and modelled.fixed > 0
+            wanted = max(self.total, 0.0) / modelled.fixed if calm else 1.0
+            self._share += (wanted - self._share) * (1 - math.exp(-elapsed / _SHARE_TIME) if calm else 1.0)
+            self.draw = Draw(0.0, self._share, modelled.speeds, modelled.valves)
+
+    def _model(
+        self, signals: SignalTable, model: Model, pumps: Sequence[PumpSnapshot], level: float | None
+    ) -> Draw | None:
+        """Give each pump its modelled flow; return the settings to forecast with, and the flow now."""
+        speeds = [pump.speed for pump in pumps if pump.speed is not None]
+        openings = [100.0 if pump.valve is None else pump.valve for pump in pumps]
+        blind = len(speeds) < len(pumps) or any(pump.running and pump.valve is None for pump in pumps)
+        if level is None or blind or not (model.file.plant.solvable and model.knows_outlet):
+            return None
+        network, turning, flows = model.corrected, np.array(speeds), np.empty(len(pumps))
+        valves = network.valve_resistances(openings)
+        balance(model.file.pumps, model.file.system, turning, valves, level, flows)
+        as_filed = flows.tolist()
+        total = balance(network.pumps, network.system, turning, valves, level, flows)[0]
+        for i, (pump, flow) in enumerate(zip(pumps, flows.tolist(), strict=True)):
+            pump.flow, pump.flow_source = flow, "model"
+            if pump.running:
+                pump.file_flow = as_filed[i]
+                turning[i] = self._states[i].settled_speed(signals, speeds[i])
+        return Draw(total, 1.0, turning, valves)
+
+    def _steady_draw(
+        self, signals: SignalTable, pumps: Sequence[PumpSnapshot], elapsed: float
+    ) -> Draw | None:
+        """The flow as it is, or the pumps' usual flows until the meters have caught up with a switching."""
+        expected, starting = [], False
+        for pump, state in zip(pumps, self._states, strict=True):
+            flow, usual = pump.flow, self.usual.get(pump.name)
+            if pump.running and state.signal["running"] in signals.readings and state.starting(signals):
+                flow, starting = usual or self._any_usual() or flow, True
+            elif flow and pump.running:
+                step = 1.0 if usual is None else 1 - math.exp(-elapsed / _USUAL_TIME)
+                self.usual[pump.name] = (usual or 0.0) + step * (flow - (usual or 0.0))
+            elif flow is None and pump.running and signals.value("main.flow") is not None:
+                flow = usual
+            expected.append(flow)
+        if (starting or self.total is None) and None not in expected:
+            return Draw.constant(sum(flow or 0.0 for flow in expected))
+        return None if self.total is None else Draw.constant(self.total)
+
+    def _any_usual(self) -> float | None:
+        return sum(self.usual.values()) / len(self.usual) if self.usual else None
+
+
+def _share_out(main: float, pumps: Sequence[PumpSnapshot], model: Model) -> None:
+    """Split what the main's meter shows beyond the pumps' own meters among the other running pumps."""
+    if any(pump.running is None and pump.flow is None for pump in pumps):
+        return
+    unmetered = [pump for pump in pumps if pump.running and pump.flow_source != "measured"]
+    rest = max(main - sum(pump.flow or 0.0 for pump in pumps if pump.flow_source == "measured"), 0.0)
+    modelled = sum(pump.flow or 0.0 for pump in unmetered)
+    settings = {(model.file.plant.pump(pump.name).type.name, pump.speed, pump.valve) for pump in unmetered}
+    for pump in unmetered:
+        if len(unmetered) == 1:
+            pump.flow, pump.flow_source = rest, "measured"
+        elif modelled > 0:
+            pump.flow = (pump.flow or 0.0) * rest / modelled
+        elif len(settings) == 1:
+            pump.flow, pump.flow_source = rest / len(unmetered), "model"
+
+
+def _from_main_pressure(
+    signals: SignalTable, model: Model, pumps: Sequence[PumpSnapshot], level: float
+) -> None:
+    """Read flows off the curves at the measured lift, where the main is not described."""
+    plant, pressure = model.corrected.plant, signals.value("main.pressure")
+    if pressure is None or plant.main is None or plant.main.start_elevation is None:
+        return
+    lift = plant.main.start_elevation + pressure * 1000 / plant.water.weight - level
+    for record, equipment, pump in zip(model.corrected.pumps, plant.pumps, pumps, strict=True):
+        has_curve = equipment.curve is not None and equipment.curve.heads is not None
+        if pump.flow is None and pump.speed and pump.valve is not None and has_curve:
+            valve = equipment.valve_resistance(pump.valve)
+            pump.flow, pump.flow_source = pump_flow(record, pump.speed, valve, lift)[0], "model"

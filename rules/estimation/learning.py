@@ -1,0 +1,80 @@
+"""Correcting the pumps' heads and the pipes' losses from meters and gauges, while the plant is calm."""
+
+import math
+
+from hydraulics.pipes import resistance
+from hydraulics.plant import Plant, Pump
+from rules.estimation.flows import CALM_AFTER
+from rules.estimation.model import Model
+from rules.snapshot import PumpSnapshot, Snapshot
+
+_EVERY, _TIME_CONSTANT = 2.0, 60.0
+# Past these, a reading says more about its sensor or about a fault than about the station file.
+_HEAD_RANGE, _MAIN_RANGE, _SUCTION_RANGE = (0.75, 1.15), (0.5, 3.0), (0.5, 50.0)
+_LEAST_MAIN_LOSS, _LEAST_SUCTION_LOSS = 0.5, 0.03  # m; smaller losses drown in a gauge's error.
+_MOST_VALVE_SHARE = 0.05  # Of the head. A throttled valve's own error would pass for wear.
+
+
+class Learner:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._at: float | None = None
+
+    def learn(self, snapshot: Snapshot, metered: bool) -> None:
+        now, plant, total = snapshot.now.steady, self._model.file.plant, snapshot.flow
+        if self._at is not None and now - self._at < _EVERY:
+            return
+        elapsed, self._at = now - (now if self._at is None else self._at), now
+        if now - snapshot.disturbed_at < CALM_AFTER or snapshot.level is None or not total:
+            return
+        gain, learned = 1 - math.exp(-elapsed / _TIME_CONSTANT), self._model.corrections
+        if metered and self._model.knows_outlet:
+            learned.main = _towards(learned.main, _main_factor(snapshot, plant, total), gain, _MAIN_RANGE)
+        for equipment, pump in zip(plant.pumps, snapshot.pumps.values(), strict=True):
+            if not pump.running or not pump.flow:
+                continue
+            if (suction := _suction_factor(plant, equipment, pump, pump.flow)) is not None:
+                before = learned.suction.get(pump.name, 1.0)
+                learned.suction[pump.name] = _towards(before, suction, gain, _SUCTION_RANGE)
+            # A cavitating pump is not a worn one: its head comes back with its margin.
+            if metered and pump.file_flow is not None and (pump.npsh_margin or 0.0) >= 0:
+                head = self._head_factor(equipment, pump, snapshot.level, total)
+                learned.head[pump.name] = _towards(learned.head.get(pump.name, 1.0), head, gain, _HEAD_RANGE)
+
+    def _head_factor(self, equipment: Pump, pump: PumpSnapshot, level: float, total: float) -> float | None:
+        plant, flow = self._model.corrected.plant, pump.flow or 0.0
+        filed = equipment.curve.head(flow, pump.speed or 0.0) if equipment.curve else None
+        valve_loss = equipment.valve_resistance(pump.valve or 0.0) * flow**2
+        if (
+            not filed
+            or valve_loss > _MOST_VALVE_SHARE * filed
+            or not plant.main
+            or plant.main.outlet_level is None
+        ):
+            return None
+        shared = plant.main.pipes + (plant.intake.header if plant.intake else ())
+        losses = resistance(shared, total, plant.water) * total**2
+        losses += resistance(plant.pump(pump.name).suction, flow, plant.water) * flow**2
+        return (plant.main.outlet_level - level + losses + valve_loss) / filed
+
+
+def _main_factor(snapshot: Snapshot, plant: Plant, total: float) -> float | None:
+    pressure, main = snapshot.signals.value("main.pressure"), plant.main
+    if pressure is None or main is None or main.start_elevation is None or main.outlet_level is None:
+        return None
+    filed = resistance(main.pipes, total, plant.water) * total**2
+    measured = main.start_elevation + pressure * 1000 / plant.water.weight - main.outlet_level
+    return measured / filed if filed > _LEAST_MAIN_LOSS else None
+
+
+def _suction_factor(plant: Plant, equipment: Pump, pump: PumpSnapshot, flow: float) -> float | None:
+    if pump.npsh_source != "measured" or pump.npsha is None or pump.file_npsha is None:
+        return None
+    filed = resistance(equipment.suction, flow, plant.water) * flow**2
+    return 1 + (pump.file_npsha - pump.npsha) / filed if filed > _LEAST_SUCTION_LOSS else None
+
+
+def _towards(factor: float, implied: float | None, gain: float, allowed: tuple[float, float]) -> float:
+    if implied is None:
+        return factor
+    return min(max(factor + gain * (implied - factor), allowed[0]), allowed[1])

@@ -1,0 +1,111 @@
+"""The core: events in, messages out. It has no I/O and no clock."""
+
+import math
+from typing import Any
+
+from rules.advice.advisor import Advisor
+from rules.alarms.board import AlarmBoard
+from rules.alarms.checks import Checks
+from rules.alarms.totals import Totals
+from rules.detection.detector import Detector
+from rules.estimation.estimator import Estimator
+from rules.events import (
+    AgentFault,
+    AlarmCommand,
+    Burst,
+    Event,
+    Instant,
+    JobDone,
+    Message,
+    Output,
+    Request,
+    SourceLost,
+    Telemetry,
+)
+from rules.signals import SignalTable
+from rules.snapshot import Snapshot
+from rules.state import state_message
+from rules.station import Station
+
+# Readings are taken as fast as they come, but no alarm or plan needs judging more often than this.
+ASSESS_EVERY = 0.5
+Memory = dict[str, dict[str, Any]]
+
+
+class Monitor:
+    def __init__(self, station: Station, memory: Memory | None = None, usual_gap: float = 0.0) -> None:
+        """`memory` is an earlier `memory()`; `usual_gap` is the spacing of readings, if it is known."""
+        kept = memory or {}
+        self.station = station
+        self.signals = SignalTable(station, usual_gap)
+        self.estimator = Estimator(station, kept.get("estimator"))
+        self.detector = Detector(station, kept.get("detector"))
+        self.checks = Checks(station, kept.get("checks"))
+        self.totals = Totals(station, kept.get("totals"))
+        self.alarms = AlarmBoard(station, kept.get("alarms"))
+        self.advisor = Advisor(station, kept.get("advice"))
+        self._now = Instant(0.0, 0.0)
+        self._assessed_at = -math.inf
+        self._snapshot: Snapshot | None = None
+
+    def handle(self, event: Event) -> list[Output]:
+        # An event that waited in a queue keeps its own time for its readings, but time never runs back.
+        if self._assessed_at == -math.inf or event.now.steady >= self._now.steady:
+            self._now = event.now
+            self.signals.advance(event.now)
+        self._snapshot = None
+        if isinstance(event, Telemetry):
+            urgent = self.signals.take(event)
+        elif isinstance(event, Request | JobDone | AlarmCommand):
+            return self._assess() + self._answer(event)
+        else:
+            urgent = self._note(event)
+        return self._assess() if urgent or self._now.steady - self._assessed_at >= ASSESS_EVERY else []
+
+    def snapshot(self) -> Snapshot:
+        if self._snapshot is None:
+            self._snapshot = self.estimator.snapshot(self.signals, self._now)
+        return self._snapshot
+
+    def state(self) -> dict[str, Any]:
+        message = state_message(self.station.name, self.snapshot())
+        for name, pump in message["pumps"].items():
+            pump.update(self.totals.of(name))
+        return message
+
+    def standing(self) -> list[Message]:
+        return self.alarms.standing()
+
+    def vital_memory(self) -> Memory:
+        """What must be stored with each message, so that a crash loses no alarm and no answer."""
+        return {"alarms": self.alarms.memory(), "advice": self.advisor.memory()}
+
+    def memory(self) -> Memory:
+        return self.vital_memory() | {
+            "estimator": self.estimator.memory(),
+            "detector": self.detector.memory(),
+            "checks": self.checks.memory(),
+            "totals": self.totals.memory(),
+        }
+
+    def _note(self, event: Event) -> bool:
+        if isinstance(event, SourceLost):
+            self.signals.lose(event.source)
+        elif isinstance(event, Burst):
+            self.detector.add_burst(event)
+        elif isinstance(event, AgentFault):
+            self.checks.report(event)
+        return isinstance(event, SourceLost | AgentFault)
+
+    def _answer(self, event: Request | JobDone | AlarmCommand) -> list[Output]:
+        if isinstance(event, Request):
+            return self.advisor.request(event, self.snapshot())
+        if isinstance(event, JobDone):
+            return self.advisor.job_done(event, self.snapshot())
+        return [*self.alarms.command(event)]
+
+    def _assess(self) -> list[Output]:
+        self._assessed_at, snapshot = self._now.steady, self.snapshot()
+        conditions = self.detector.assess(snapshot) + self.checks.assess(snapshot)
+        self.totals.add(snapshot, conditions)
+        return [*self.alarms.update(conditions, self._now), *self.advisor.follow(snapshot)]

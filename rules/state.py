@@ -1,0 +1,71 @@
+"""The `state` message."""
+
+from typing import Any
+
+from rules.display import iso_time
+from rules.estimation.band import HORIZONS
+from rules.snapshot import Outlook, PumpSnapshot, Snapshot
+
+
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals)
+
+
+def state_message(name: str, snapshot: Snapshot) -> dict[str, Any]:
+    signals = snapshot.signals
+    return {
+        "time": None if signals.newest_time is None else iso_time(signals.newest_time),
+        "station": name,
+        "well": _well(snapshot, snapshot.outlook),
+        "main": {"flow_m3s": _rounded(snapshot.flow, 6)},
+        "pumps": {name: _pump(snapshot, pump) for name, pump in snapshot.pumps.items()},
+        "signals": {
+            name: {"quality": signals.quality(name), "age_s": _rounded(signals.age(name), 1)}
+            for name in signals.readings
+            if signals.value(name) is None
+        },
+    }
+
+
+def _well(snapshot: Snapshot, outlook: Outlook) -> dict[str, Any]:
+    forecast: list[dict[str, Any]] = [
+        {
+            "in_s": point.in_s,
+            "level_m": round(point.level, 4),
+            "low_m": round(point.low, 4),
+            "high_m": round(point.high, 4),
+        }
+        for point in outlook.points
+    ]
+    limit = next((crossing for crossing in outlook.crossings if crossing.code != "npsh"), None)
+    return {
+        "level_m": _rounded(snapshot.level, 4),
+        "level_final_m": _rounded(outlook.final_level, 4),
+        "settling_s": _rounded(outlook.settling, 1),
+        "inflow_m3s": _rounded(snapshot.inflow, 6),
+        "next_limit": limit and {"code": limit.code, "in_s": round(limit.in_s), "level_m": limit.level},
+        "extrapolated": outlook.extrapolated,
+        "forecast": forecast
+        or [{"in_s": in_s, "level_m": None, "low_m": None, "high_m": None} for in_s in HORIZONS],
+    }
+
+
+def _pump(snapshot: Snapshot, pump: PumpSnapshot) -> dict[str, Any]:
+    electrical = snapshot.signals.value(f"{pump.name}.power")
+    shaft = 0.0 if pump.running is False else pump.power and pump.power / 1000
+    return {
+        "running": pump.running,
+        "speed_percent": None if pump.speed is None else round(100 * pump.speed, 2),
+        "valve_percent": _rounded(pump.valve, 2),
+        "flow_m3s": _rounded(pump.flow, 6),
+        "flow_source": pump.flow_source,
+        "head_m": _rounded(pump.head, 3),
+        "power_kw": _rounded(shaft, 3),
+        "electrical_power_kw": _rounded(electrical, 3),
+        "npsha_m": _rounded(pump.npsha, 3),
+        "npshr_m": _rounded(pump.npshr, 3),
+        "npsh_margin_m": _rounded(pump.npsh_margin, 3),
+        "npsh_source": pump.npsh_source,
+        "minimum_level_m": _rounded(pump.minimum_level, 3),
+        "extrapolated": pump.extrapolated,
+    }
