@@ -1,0 +1,161 @@
+"""Live advice: answers requests, follows the plan in force, and reacts to unannounced switching."""
+
+from typing import Any
+
+from rules.advice.advisory import IN_FORCE, Advisory
+from rules.advice.answers import Payload, plain_answer
+from rules.advice.desk import MOST_WAITING, Task
+from rules.advice.dispatcher import Dispatcher
+from rules.advice.follower import Follower
+from rules.advice.inputs import unfit_inputs
+from rules.advice.register import Register
+from rules.advice.screening import described, gravest, refusal, worth_advice
+from rules.advice.switching import Switching, SwitchLog
+from rules.display import iso_time
+from rules.events import JobDone, Output, Request
+from rules.snapshot import Snapshot
+from rules.station import Station
+
+MEMORY_VERSION = 1
+_RESUME_PATIENCE = 60.0  # For telemetry to return after a restart.
+
+
+class Advisor:
+    def __init__(self, station: Station, memory: dict[str, Any] | None = None) -> None:
+        stored = memory if memory and memory.get("version") == MEMORY_VERSION else {}
+        self._station = station
+        self._log = SwitchLog(station.plant.names, stored.get("switchings"))
+        self._register = Register(stored.get("answers", []))
+        self._dispatcher = Dispatcher(station, self._register, self._log)
+        self._desk = self._dispatcher.desk
+        open_plans = (each for each in stored.get("answers", []) if each["status"] in IN_FORCE)
+        self._interrupted = [Advisory.from_payload(each) for each in open_plans]
+        self._first_seen: float | None = None
+
+    def request(self, request: Request, snapshot: Snapshot) -> list[Output]:
+        self._watch(snapshot)
+        advisory = Advisory(request.id, "request", request.action, request.pump, request.operator)
+        known, refused = self._register.answers.get(request.id), refusal(request, self._station)
+        named = next((each for each in self._open() if each.id == request.id), None)
+        if named and request.action == "cancel" and not refused:
+            self._cancel(named, snapshot)
+        elif named in self._desk.advisories:
+            pass  # Its answer is on the way.
+        elif named and named in self._interrupted:
+            self._resume(named, snapshot)
+        elif known:
+            self._register.say(known)
+        elif refused:
+            self._register.answer(advisory, refused, snapshot.now)
+        elif request.action == "cancel":
+            self._cancel_any(advisory, snapshot)
+        elif len(self._desk.waiting) >= MOST_WAITING:
+            busy = plain_answer(
+                "wait", "busy", "Wait: too many requests are waiting; ask again with a new id."
+            )
+            self._register.answer(advisory, busy, snapshot.now)
+        else:
+            self._desk.add(Task("plan", advisory))
+        return self._outputs(snapshot)
+
+    def job_done(self, done: JobDone, snapshot: Snapshot) -> list[Output]:
+        self._watch(snapshot)
+        if task := self._desk.finish(done.key):
+            self._dispatcher.conclude(task, done.result, done.error, snapshot)
+            self._watch(snapshot)
+        return self._outputs(snapshot)
+
+    def follow(self, snapshot: Snapshot) -> list[Output]:
+        self._watch(snapshot)
+        return self._outputs(snapshot)
+
+    def current(self) -> Payload | None:
+        """The latest message of the plan in force."""
+        in_force = self._register.in_force
+        return self._register.answers.get(in_force.id) if in_force else None
+
+    def memory(self) -> dict[str, Any]:
+        in_force = self._register.in_force
+        answers = self._register.answers.memory(in_force.id if in_force else None)
+        return {"version": MEMORY_VERSION, "answers": answers, "switchings": self._log.memory()}
+
+    def _outputs(self, snapshot: Snapshot) -> list[Output]:
+        self._dispatcher.dispatch(snapshot)
+        return self._register.take_outputs()
+
+    def _open(self) -> list[Advisory]:
+        in_force = self._register.in_force
+        return [*([in_force] if in_force else []), *self._desk.advisories, *self._interrupted]
+
+    def _cancel(self, advisory: Advisory, snapshot: Snapshot) -> None:
+        self._desk.withdraw(advisory)
+        self._interrupted = [each for each in self._interrupted if each is not advisory]
+        if not advisory.revision:
+            advisory.revise(plain_answer("unknown", "cancelled", "Cancelled before a plan was made."))
+        self._register.close(advisory, "cancelled", snapshot.now)
+
+    def _cancel_any(self, cancel: Advisory, snapshot: Snapshot) -> None:
+        """A `cancel` with an id of its own ends whatever is open, or what is open for its pump."""
+        ended = [each for each in self._open() if cancel.pump in (None, each.pump)]
+        for advisory in ended:
+            self._cancel(advisory, snapshot)
+        if ended:
+            summary = (
+                f"Cancelled {', '.join(each.id for each in ended)}: do not carry out the remaining steps."
+            )
+            answer = plain_answer("no_go", "cancelled", summary)
+        else:
+            answer = plain_answer("unknown", "no_plan", "There is no plan to cancel.")
+        self._register.answer(cancel, answer, snapshot.now)
+
+    def _watch(self, snapshot: Snapshot) -> None:
+        switchings, follower = self._log.watch(snapshot), self._register.follower
+        if follower:
+            switchings = self._follow(follower, switchings, snapshot)
+        if switchings:
+            self._advise_unasked(gravest(switchings), snapshot)
+        if self._interrupted:
+            self._first_seen = self._first_seen or snapshot.now.steady
+            if not unfit_inputs(snapshot) or snapshot.now.steady - self._first_seen > _RESUME_PATIENCE:
+                self._resume(self._interrupted[0], snapshot)
+
+    def _follow(self, follower: Follower, switchings: list[Switching], snapshot: Snapshot) -> list[Switching]:
+        """Returns the switchings that the plan does not account for."""
+        advisory, stage = follower.advisory, follower.advisory.stage
+        unplanned = [each for each in switchings if not follower.checklist.step_for(each)]
+        for switching in switchings:
+            if switching not in unplanned and (warning := follower.take(switching, snapshot)):
+                self._dispatcher.suspend(advisory, warning)
+                self._desk.add(Task("recover", advisory, (switching,)))
+                return unplanned
+        if unplanned:
+            warning = f"Conditions have changed: {described(gravest(unplanned))}."
+            if advisory.switched:
+                advisory.warning = warning
+                self._register.close(advisory, "superseded", snapshot.now)
+            else:
+                self._dispatcher.replan(advisory, warning)
+        elif warning := follower.update(snapshot):
+            self._dispatcher.replan(advisory, warning)
+        elif advisory.stage != stage:
+            self._register.publish(advisory, snapshot.now)
+        return unplanned
+
+    def _advise_unasked(self, switchings: tuple[Switching, ...], snapshot: Snapshot) -> None:
+        action, pump, _ = first = switchings[0]
+        if worth_advice(first, snapshot):
+            name = f"{pump}-{action}-{iso_time(snapshot.now.wall)}"
+            advisory = Advisory(
+                name, "trip" if action == "trip" else "unannounced", action, pump, switched=True
+            )
+            self._desk.add(Task("recover", advisory, switchings))
+
+    def _resume(self, advisory: Advisory, snapshot: Snapshot) -> None:
+        """Nothing was seen while the agent was down, so a plan that was in force is made anew."""
+        self._interrupted.remove(advisory)
+        pump = snapshot.pumps.get(advisory.pump or "")
+        if pump is None or iso_time(snapshot.now.wall) > advisory.plan["expires"]:
+            self._register.close(advisory, "expired", snapshot.now)
+        else:
+            advisory.switched |= pump.running == (advisory.action == "start")
+            self._dispatcher.replan(advisory, "pumpwatch was restarted, so this plan is made anew.")

@@ -1,0 +1,113 @@
+"""One piece of advice through its life, and its message."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rules.advice.answers import Payload
+from rules.advice.checklist import SWITCHES, Checklist, Step
+from rules.display import iso_time
+from rules.events import Instant
+
+Origin = Literal["request", "unannounced", "trip"]
+Status = Literal["answered", "offered", "active", "done", "cancelled", "expired", "superseded"]
+IN_FORCE = ("offered", "active")
+# How long a due step may be left before the plan lapses.
+OFFER_STANDS, PLAN_STANDS = 600.0, 1800.0
+_NOT_DUE = {"status": "pending", "due_at": None}
+_ENDINGS = {
+    "done": "All steps are done.",
+    "cancelled": "Cancelled: do not carry out the remaining steps.",
+    "expired": "Expired: ask again before switching.",
+    "superseded": "Replaced by newer advice: do not carry out the remaining steps.",
+}
+
+
+@dataclass(eq=False)
+class Advisory:
+    id: str
+    origin: Origin
+    action: str
+    pump: str | None
+    operator: str | None = None
+    switched: bool = False  # The switching that it is about has happened.
+    revision: int = 0  # Plans given under this id.
+    status: Status = "answered"
+    warning: str | None = None  # Why this plan replaced the one before.
+    blind: str | None = None  # Why progress cannot be followed just now.
+    plan: Payload = field(default_factory=dict)
+    checklist: Checklist | None = None
+
+    @classmethod
+    def from_payload(cls, payload: Payload) -> "Advisory":
+        """A stored advisory, out of force: none of its steps is due."""
+        steps = [step if step["status"] == "done" else step | _NOT_DUE for step in payload["steps"]]
+        heading = (
+            payload[key] for key in ("id", "origin", "action", "pump", "operator", "switched", "revision")
+        )
+        return cls(*heading, plan=payload | {"steps": steps})
+
+    def revise(self, plan: Payload, checklist: Checklist | None = None) -> None:
+        self.plan, self.checklist, self.blind = plan, checklist, None
+        self.revision += 1
+        self.status = "offered" if checklist else "answered"
+
+    @property
+    def expires_at(self) -> float:
+        assert self.checklist is not None
+        steps = self.checklist.steps
+        marks = [
+            max(step.due_at or 0.0, (step.begun_at or 0.0) + step.over, step.done_at or 0.0) for step in steps
+        ]
+        patient = self.switched or self.checklist.under_way
+        return max(self.checklist.issued_at, *marks) + (PLAN_STANDS if patient else OFFER_STANDS)
+
+    @property
+    def stage(self) -> tuple[object, ...]:
+        """What a new message is sent for."""
+        steps = self.checklist.steps if self.checklist else ()
+        return self.status, self.blind, *(step.status for step in steps)
+
+    def payload(self, now: Instant) -> Payload:
+        in_force = self.status in IN_FORCE
+        steps = [self._shown(step, now) for step in self.checklist.steps] if self.checklist else None
+        due = [index for index, step in enumerate(steps or ()) if step["status"] == "due"]
+        return {
+            "id": self.id,
+            **self.plan,
+            **({"steps": steps} if steps else {}),
+            "time": iso_time(now.wall),
+            "origin": self.origin,
+            "action": self.action,
+            "pump": self.pump,
+            "operator": self.operator,
+            "revision": self.revision,
+            "status": self.status,
+            "switched": self.switched,
+            "progress": self._progress(steps or []),
+            "due_step": due[0] if due else None,
+            "warning": (in_force and self.blind) or self.warning,
+            "expires": iso_time(self.expires_at + now.wall - now.steady) if in_force else None,
+        }
+
+    def _shown(self, step: Step, now: Instant) -> Payload:
+        live = self.status in IN_FORCE and not self.blind
+        timed = live and step.done_at is None and step.due_at is not None
+        return step.advice | {
+            "status": step.status if live or step.status == "done" else "pending",
+            "due_at": iso_time((step.due_at or 0.0) + now.wall - now.steady) if timed else None,
+            "confirmed": step.confirmed,
+        }
+
+    def _progress(self, steps: list[Payload]) -> str | None:
+        if self.status not in IN_FORCE:
+            return _ENDINGS.get(self.status)
+        if self.blind:
+            return "Hold: progress cannot be followed."
+        for status, words in (("due", "is due"), ("moving", "is under way"), ("pending", "must wait")):
+            for number, step in enumerate(steps, 1):
+                if step["status"] == status:
+                    return f"Step {number} of {len(steps)} {words}."
+        return "All steps are done; checking the result."
+
+    def is_own(self, step: Step) -> bool:
+        return step.action in SWITCHES and (step.action, step.pump) == (self.action, self.pump)

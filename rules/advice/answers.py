@@ -1,0 +1,49 @@
+"""Answers that need no planning, in the shape of a plan, and the store of past answers."""
+
+from typing import Any
+
+from rules.display import listed
+
+Payload = dict[str, Any]
+MOST_ANSWERS = 256
+_STORED_ANSWERS = 16  # These are written with every message, so they are few and have no traces.
+
+
+def plain_answer(verdict: str, code: str, summary: str, pump: str | None = None) -> Payload:
+    reason = {"code": code, "pump": pump, "text": summary}
+    return {
+        "verdict": verdict, "summary": summary, "reasons": [reason], "steps": [],
+        "direct": None, "advised": None, "assumed": [], "not_checked": [],
+    }  # fmt: skip
+
+
+def unfit_answer(unfit: dict[str, str], opening: str = "No advice") -> Payload:
+    summary = f"{opening}: {unfit_phrase(unfit)}."
+    reasons = [{"code": "signal", "pump": None, "signal": name, "text": text} for name, text in unfit.items()]
+    return plain_answer("unknown", "signal", summary) | {"reasons": reasons}
+
+
+def unfit_phrase(unfit: dict[str, str], most: int = 3) -> str:
+    more = [f"{len(unfit) - most} more signals cannot be used"] if len(unfit) > most else []
+    return listed([*list(unfit.values())[:most], *more])
+
+
+class Answers:
+    """The latest message under each recent id, so that a repeated id gets the same answer."""
+
+    def __init__(self, stored: list[Payload]) -> None:
+        self._by_id = {payload["id"]: payload for payload in stored}
+
+    def get(self, request_id: str) -> Payload | None:
+        return self._by_id.get(request_id)
+
+    def keep(self, payload: Payload) -> None:
+        self._by_id.pop(payload["id"], None)
+        self._by_id[payload["id"]] = payload
+        if len(self._by_id) > MOST_ANSWERS:
+            del self._by_id[next(iter(self._by_id))]
+
+    def memory(self, in_force: str | None) -> list[Payload]:
+        kept = {in_force, *list(self._by_id)[-_STORED_ANSWERS:]}
+        recent = (payload for request_id, payload in self._by_id.items() if request_id in kept)
+        return [{key: value for key, value in payload.items() if key != "traces"} for payload in recent]

@@ -1,0 +1,166 @@
+"""A plan's steps, ticked off from telemetry.
+
+A step's wait counts from when the steps before it were really carried out, so a slow operator shifts
+the rest of the plan and departs from nothing.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from rules.advice.switching import Switching
+from rules.advice.travel import Travel
+from rules.planning.situation import Situation
+from rules.snapshot import Snapshot
+
+SWITCHES = ("start", "stop")
+_UNSEEN_ALLOWANCE = 20.0  # For a person to begin a step that no signal shows.
+_EARLY = 5.0
+
+
+@dataclass
+class Step:
+    advice: dict[str, Any]  # As the planner wrote it.
+    due_at: float | None = None  # None until the steps before it allow a time to be set.
+    due: bool = False
+    begun_at: float | None = None
+    done_at: float | None = None
+    confirmed: bool = False
+
+    def __post_init__(self) -> None:
+        self.action: str = self.advice["action"]
+        self.pump: str = self.advice["pump"]
+        self.at: float = self.advice["at_s"]
+        self.over: float = self.advice.get("over_s") or 0.0
+        self.target: float = self.advice.get("to_percent") or 0.0
+
+    def follows(self, earlier: "Step") -> bool:
+        """Whether `earlier` must be complete first, rather than only under way."""
+        return earlier.at + earlier.over <= self.at + 1e-6
+
+    @property
+    def status(self) -> str:
+        if self.done_at is not None:
+            return "done"
+        return "moving" if self.begun_at is not None else "due" if self.due else "pending"
+
+
+class Checklist:
+    def __init__(self, steps: list[dict[str, Any]], situation: Situation, now: float) -> None:
+        self.steps = [Step(step) for step in steps]
+        self.issued_at = now
+        self.hurried = False  # A step was begun before its time; whether that matters takes a recheck.
+        self.travels: list[Travel] = []
+        for pump in situation.plant.pumps:
+            state = situation.pumps[pump.name]
+            if state.running or any(step.pump == pump.name for step in self.steps):
+                self.travels.append(Travel("set_valve", pump.name, state.valve))
+                if pump.drive == "variable":
+                    self.travels.append(Travel("set_speed", pump.name, 100 * state.speed))
+
+    @property
+    def open_steps(self) -> list[Step]:
+        return [step for step in self.steps if step.done_at is None]
+
+    @property
+    def under_way(self) -> bool:
+        return any(step.confirmed or step.status == "moving" for step in self.steps)
+
+    def update(self, snapshot: Snapshot) -> str | None:
+        """Tick off valves and speeds. Returns a sentence if one has departed from the plan."""
+        now, departure = snapshot.now.steady, None
+        self._schedule(snapshot)
+        for travel in self.travels:
+            travel.look(snapshot)
+            while (step := self._next_of(travel)) and self._tick(step, travel, now):
+                self._schedule(snapshot)
+            target = step.target if step else None
+            if travel.is_astray(target, now) and (step or snapshot.pumps[travel.pump].running):
+                departure = travel.departure(target)
+        self._schedule(snapshot)
+        return departure
+
+    def step_for(self, switching: Switching) -> Step | None:
+        wanted = (switching.action, switching.pump)
+        return next((step for step in self.open_steps if (step.action, step.pump) == wanted), None)
+
+    def take_switch(self, switch: Step, snapshot: Snapshot) -> Step | None:
+        """Tick off a start or stop. If it came too soon, returns the step that it skipped."""
+        now = snapshot.now.steady
+        for step in self.steps[: self.steps.index(switch)]:
+            travel = next((t for t in self.travels if (t.action, t.pump) == (step.action, step.pump)), None)
+            if step.done_at is not None or not switch.follows(step):
+                continue
+            if travel is None:
+                return step
+            travel.look(snapshot)
+            had_time = travel.position is None and now - self.issued_at >= (step.at + step.over) / 2
+            if not had_time and not travel.has_reached(step.target, now, roughly=True):
+                return step
+            self._finish(step, travel, now)
+        self._schedule(snapshot)
+        self._begin(switch, now)
+        switch.done_at, switch.confirmed = now, True
+        return None
+
+    def remaining(self, now: float, *, unconfirmed_too: bool) -> list[dict[str, Any]]:
+        """The steps still to do, timed from now for an operator who carries straight on."""
+        left = [s for s in self.steps if s.done_at is None or (unconfirmed_too and not s.confirmed)]
+        timed: list[tuple[Step, float]] = []
+        for step in left:
+            if step.begun_at is not None and step.done_at is None:
+                timed.append((step, max(step.begun_at - now, -0.9 * step.over)))
+            else:
+                soonest = max((step.due_at or now) - now, 0.0)
+                timed.append((step, max([soonest, *(at + step.at - other.at for other, at in timed)])))
+        return [
+            step.advice | {"at_s": max(at, 0.0)} | ({"over_s": step.over + at} if at < 0 else {})
+            for step, at in timed
+        ]
+
+    def _next_of(self, travel: Travel) -> Step | None:
+        return next((s for s in self.open_steps if (s.action, s.pump) == (travel.action, travel.pump)), None)
+
+    def _tick(self, step: Step, travel: Travel, now: float) -> bool:
+        if travel.position is None:
+            done = step.due and now >= (step.due_at or now) + step.over + _UNSEEN_ALLOWANCE
+        else:
+            if travel.has_left_for(step.target):
+                self._begin(step, now)
+            done = (step.due or step.begun_at is not None) and travel.has_reached(step.target, now)
+        if done:
+            self._finish(step, travel, now)
+        return done
+
+    def _begin(self, step: Step, now: float) -> None:
+        if step.begun_at is None:
+            step.begun_at = now
+            self.hurried |= step.due_at is None or now < step.due_at - _EARLY
+
+    def _finish(self, step: Step, travel: Travel, now: float) -> None:
+        step.done_at, step.confirmed, travel.rest = now, travel.position is not None, step.target
+
+    def _schedule(self, snapshot: Snapshot) -> None:
+        now = snapshot.now.steady
+        for index, step in enumerate(self.steps):
+            if step.due or step.done_at is not None:
+                continue
+            due_at = max([self.issued_at + step.at] if not index else self._allowed_by(step, index))
+            step.due_at = due_at if due_at < math.inf else None
+            if now >= due_at and _condition_met(step, snapshot):
+                step.due, step.due_at = True, now
+
+    def _allowed_by(self, step: Step, index: int) -> list[float]:
+        times = []
+        for earlier in self.steps[:index]:
+            if step.follows(earlier):
+                since, wait = earlier.done_at, step.at - earlier.at - earlier.over
+            else:
+                since, wait = earlier.due_at if earlier.due else earlier.begun_at, step.at - earlier.at
+                since = earlier.begun_at or since
+            times.append(math.inf if since is None else since + wait)
+        return times
+
+
+def _condition_met(step: Step, snapshot: Snapshot) -> bool:
+    return True

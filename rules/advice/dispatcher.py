@@ -1,0 +1,129 @@
+"""Turns waiting tasks into jobs, and jobs' results into advice."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from rules.advice import jobs
+from rules.advice.advisory import Advisory
+from rules.advice.answers import plain_answer, unfit_answer
+from rules.advice.desk import Desk, Task
+from rules.advice.inputs import situation_of, unfit_inputs
+from rules.advice.register import Register
+from rules.advice.screening import described, in_the_way
+from rules.advice.switching import SwitchLog
+from rules.planning.situation import Situation
+from rules.snapshot import Snapshot
+from rules.station import Station
+
+_MOST_TRIES = 3
+_VALVE_MOVED = 5.0
+
+
+class Dispatcher:
+    def __init__(self, station: Station, register: Register, log: SwitchLog) -> None:
+        self._station, self._register, self._log = station, register, log
+        self.desk = Desk()
+
+    def replan(self, advisory: Advisory, warning: str) -> None:
+        """Take a plan out of force, and have a new one made under the same id."""
+        self.suspend(advisory, warning)
+        self.desk.add(Task("recover" if advisory.switched else "plan", advisory))
+
+    def suspend(self, advisory: Advisory, warning: str) -> None:
+        advisory.warning = warning
+        self.desk.withdraw(advisory)
+        if advisory is self._register.in_force:
+            self._register.follower = None
+
+    def dispatch(self, snapshot: Snapshot) -> None:
+        desk, follower, now = self.desk, self._register.follower, snapshot.now.steady
+        if overdue := desk.overdue(now):
+            self.conclude(overdue, None, "it took too long", snapshot)
+        while desk.task is None and desk.waiting:
+            task = desk.waiting.popleft()
+            if not self._answered_at_once(task, snapshot):
+                task.situation = self._situation(task.advisory, snapshot)
+                self._register.outputs.append(desk.begin(task, self._work(task, task.situation), now))
+        if desk.task is None and follower and follower.wants_recheck(snapshot):
+            situation = self._situation(follower.advisory, snapshot)
+            work = partial(
+                jobs.objections_to, self._station, situation, follower.begin_recheck(situation, now)
+            )
+            self._register.outputs.append(
+                desk.begin(Task("recheck", follower.advisory, (), situation), work, now)
+            )
+
+    def conclude(self, task: Task, result: Any, error: str | None, snapshot: Snapshot) -> None:
+        advisory, register, now = task.advisory, self._register, snapshot.now
+        assert task.situation is not None
+        if task.kind == "recheck":
+            self._conclude_recheck(advisory, result, error)
+        elif error is not None:
+            summary = f"{_opening(task)}: planning failed ({error[:200]})."
+            register.answer(advisory, plain_answer("unknown", "planner", summary), now)
+        elif self._answered_at_once(task, snapshot):
+            pass  # An input went stale, or another plan got under way, while this one was being made.
+        elif task.kind == "plan" and _has_changed(task.situation, self._situation(advisory, snapshot)):
+            self._try_again(task, snapshot)
+        elif result["steps"] and result["verdict"] != "wait":
+            follower = register.adopt(advisory, result, task.situation, now)
+            follower.update(snapshot)
+            register.publish(advisory, now)
+        else:
+            register.answer(advisory, result, now)
+
+    def _conclude_recheck(self, advisory: Advisory, objections: Any, error: str | None) -> None:
+        follower = self._register.follower
+        if follower and follower.advisory is advisory:
+            warning = "The plan could not be checked again." if error else follower.end_recheck(objections)
+            if warning:
+                self.replan(advisory, warning)
+
+    def _try_again(self, task: Task, snapshot: Snapshot) -> None:
+        if task.tries < _MOST_TRIES:
+            self.desk.waiting.append(task)
+        else:
+            summary = "Wait: pumps or valves are being moved; ask again when they stand still."
+            self._register.answer(task.advisory, plain_answer("wait", "moving", summary), snapshot.now)
+
+    def _answered_at_once(self, task: Task, snapshot: Snapshot) -> bool:
+        advisory, in_force, answer = task.advisory, self._register.in_force, None
+        asked = (advisory.action, advisory.pump) if task.kind == "plan" else ()
+        if unfit := unfit_inputs(snapshot, *asked):
+            answer = unfit_answer(unfit, _opening(task))
+        elif in_force and task.kind == "plan":
+            answer = in_the_way(in_force, advisory)
+        if answer:
+            self._register.answer(advisory, answer, snapshot.now)
+        return answer is not None
+
+    def _situation(self, advisory: Advisory, snapshot: Snapshot) -> Situation:
+        starting = [advisory.pump] if advisory.pump and advisory.action == "start" else []
+        situation = situation_of(self._station, snapshot, self._log, () if advisory.switched else starting)
+        pumps = dict(situation.pumps)
+        # After the switching, a valve with no signal is taken to be where the plan left it.
+        for travel in advisory.checklist.travels if advisory.checklist and advisory.switched else ():
+            unseen = snapshot.signals.quality(f"{travel.pump}.valve") == "missing"
+            if travel.action == "set_valve" and unseen and travel.rest is not None:
+                pumps[travel.pump] = replace(pumps[travel.pump], valve=travel.rest)
+        return replace(situation, pumps=pumps)
+
+    def _work(self, task: Task, situation: Situation) -> Callable[[], Any]:
+        if task.kind == "recover":
+            return partial(jobs.recovery_from, self._station, situation, task.switchings)
+        return partial(
+            jobs.plan_for, self._station, situation, task.advisory.action, task.advisory.pump or ""
+        )
+
+
+def _opening(task: Task) -> str:
+    return f"{described(task.switchings)}, and no advice can be given" if task.switchings else "No advice"
+
+
+def _has_changed(then: Situation, now: Situation) -> bool:
+    return any(
+        old.running != new.running or (new.running and abs(old.valve - new.valve) > _VALVE_MOVED)
+        for old, new in zip(then.pumps.values(), now.pumps.values(), strict=True)
+    )

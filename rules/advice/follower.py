@@ -1,0 +1,97 @@
+"""Follows the plan in force, and says when it needs a second look or a new plan."""
+
+from rules.advice.advisory import Advisory
+from rules.advice.answers import Payload, unfit_phrase
+from rules.advice.checklist import Checklist
+from rules.advice.inputs import unfit_inputs
+from rules.advice.switching import Switching
+from rules.planning.situation import Situation
+from rules.snapshot import Snapshot
+
+_RECHECK_GAP = 10.0
+_LEVEL_CHANGE = 0.05
+_INFLOW_CHANGE = 0.1
+_HINDRANCES = {"available": (0, "is no longer available"), "primed": (0, "has lost its prime"),
+               "tripped": (1, "has tripped")}  # fmt: skip
+
+
+class Follower:
+    def __init__(self, advisory: Advisory, checklist: Checklist, situation: Situation) -> None:
+        self.advisory, self.checklist = advisory, checklist
+        self._checked, self._checked_at = situation, checklist.issued_at
+        self._checking_haste = False
+
+    def update(self, snapshot: Snapshot) -> str | None:
+        """Move the advisory on. Returns a warning if it needs a new plan."""
+        advisory, checklist = self.advisory, self.checklist
+        starting = next((step.pump for step in checklist.open_steps if step.action == "start"), None)
+        unfit = unfit_inputs(snapshot, starting and "start", starting or advisory.pump)
+        advisory.blind = f"Progress cannot be followed: {unfit_phrase(unfit)}." if unfit else None
+        if not unfit:
+            if departure := checklist.update(snapshot):
+                return f"Departed from the plan: {departure}"
+            for flag, (value, words) in _HINDRANCES.items():
+                if starting and snapshot.signals.value(f"{starting}.{flag}") == value:
+                    return f"Conditions have changed: {starting} {words}."
+        if not checklist.open_steps and not checklist.hurried and not self._checking_haste:
+            advisory.status = "done"
+        elif snapshot.now.steady > advisory.expires_at:
+            advisory.status = "expired"
+        elif checklist.under_way:
+            advisory.status = "active"
+        return None
+
+    def take(self, switching: Switching, snapshot: Snapshot) -> str | None:
+        """Tick off a switching that the plan holds. Returns a warning if it came too soon."""
+        step = self.checklist.step_for(switching)
+        assert step is not None
+        self.advisory.switched |= self.advisory.is_own(step)
+        skipped = self.checklist.take_switch(step, snapshot)
+        if skipped is None:
+            return None
+        number, done = (
+            self.checklist.steps.index(skipped) + 1,
+            "started" if step.action == "start" else "stopped",
+        )
+        return f"Departed from the plan: {step.pump} was {done} before step {number} was done."
+
+    def wants_recheck(self, snapshot: Snapshot) -> bool:
+        if self.advisory.blind or self.checklist.hurried:
+            return not self.advisory.blind
+        # A travelling valve is mid-transient, which a plan from a steady state would misjudge.
+        moving = any(step.status == "moving" for step in self.checklist.steps)
+        return (
+            not moving and snapshot.now.steady - self._checked_at >= self._gap and self._has_moved(snapshot)
+        )
+
+    @property
+    def _gap(self) -> float:
+        return _RECHECK_GAP if self._checked_at > self.checklist.issued_at else 0.0
+
+    def begin_recheck(self, situation: Situation, now: float) -> list[Payload]:
+        """The steps to check from `situation`."""
+        self._checked, self._checked_at = situation, now
+        self._checking_haste, self.checklist.hurried = self.checklist.hurried, False
+        return self.checklist.remaining(now, unconfirmed_too=not self.advisory.switched)
+
+    def end_recheck(self, objections: list[Payload]) -> str | None:
+        """A warning, unless the plan had already owned up to every limit that is now in the way."""
+        hurried, self._checking_haste = self._checking_haste, False
+        foreseen = (self.advisory.plan.get("advised") or {}).get("violations", ())
+        fresh = [objection for objection in objections if objection["code"] not in foreseen]
+        if not fresh:
+            return None
+        cause = "Departed from the plan: a step came too soon." if hurried else "Conditions have changed."
+        return f"{cause} {fresh[0]['text']}"
+
+    def _has_moved(self, snapshot: Snapshot) -> bool:
+        then, plant = self._checked, snapshot.network.plant
+        pairs = [(then.level, snapshot.level)]
+        if plant.intake and then.plant.intake:
+            pairs.append((then.plant.intake.source_level, plant.intake.source_level))
+        if plant.main and then.plant.main:
+            pairs.append((then.plant.main.outlet_level, plant.main.outlet_level))
+        if any(abs((old or 0.0) - (new or 0.0)) > _LEVEL_CHANGE for old, new in pairs):
+            return True
+        old, new = then.inflow or 0.0, snapshot.inflow or 0.0
+        return abs(new - old) > _INFLOW_CHANGE * max(abs(old), abs(new), snapshot.flow or 0.0)

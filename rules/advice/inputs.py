@@ -1,0 +1,96 @@
+"""What advice rests on: which inputs cannot be trusted, and the situation that the rest describe."""
+
+from collections.abc import Collection, Iterator
+
+from hydraulics.plant import Pump
+from rules.advice.switching import SwitchLog
+from rules.display import listed
+from rules.planning.situation import PumpSituation, Situation
+from rules.signals import QUALITY_TEXT
+from rules.snapshot import Snapshot
+from rules.station import Station
+
+_USABLE = ("good", "missing")
+_START_FLAGS = ("available", "primed", "tripped")
+
+
+def unfit_inputs(snapshot: Snapshot, action: str | None = None, pump: str | None = None) -> dict[str, str]:
+    """A phrase for each signal that this advice needs and cannot have."""
+    quality = snapshot.signals.quality
+    unfit = [] if quality("well.level") == "good" else ["well.level"]
+    unfit += [f"{name}.running" for name, state in snapshot.pumps.items() if state.running is None]
+    unfit += [name for name in _optional_inputs(snapshot, action, pump) if quality(name) not in _USABLE]
+    return {name: f"{name} {QUALITY_TEXT[quality(name)]}" for name in unfit}
+
+
+def _optional_inputs(snapshot: Snapshot, action: str | None, asked: str | None) -> Iterator[str]:
+    """A stopped pump that is not to start has no part, so its dead signals block nothing."""
+    plant = snapshot.network.plant
+    yield from ("outlet.level", "air.pressure", "water.temperature")
+    if plant.intake and plant.intake.kind == "fed_well":
+        yield "basin.level"
+    if plant.intake and plant.intake.kind == "inflow_well":
+        yield "well.inflow"
+    for pump in plant.pumps:
+        if snapshot.pumps[pump.name].running or pump.name == asked:
+            yield f"{pump.name}.valve"
+        if snapshot.pumps[pump.name].running and pump.drive == "variable":
+            yield f"{pump.name}.speed"
+    if action == "start":
+        yield from (f"{asked}.{flag}" for flag in _START_FLAGS)
+
+
+def situation_of(
+    station: Station, snapshot: Snapshot, log: SwitchLog, starting: Collection[str]
+) -> Situation:
+    """`starting` names the stopped pumps that the advice is about."""
+    plant = snapshot.network.plant
+    pumps = {pump.name: _pump_situation(pump, snapshot, log) for pump in plant.pumps}
+    return Situation(
+        plant, pumps, snapshot.level, snapshot.inflow, tuple(_assumed(station, snapshot, starting))
+    )
+
+
+def _pump_situation(pump: Pump, snapshot: Snapshot, log: SwitchLog) -> PumpSituation:
+    name, state, flag = pump.name, snapshot.pumps[pump.name], snapshot.signals.value_or
+    tripped = flag(f"{name}.tripped", 0)
+    running = bool(state.running) and not tripped
+    return PumpSituation(
+        running=running,
+        valve=100.0 if state.valve is None else min(max(state.valve, 0.0), 100.0),
+        speed=(state.speed or 1.0) if running and pump.drive == "variable" else 1.0,
+        # A pump with a signal in doubt is never offered in place of another.
+        available=bool(flag(f"{name}.available", 1)) and tripped is not None and state.valve is not None,
+        primed=bool(flag(f"{name}.primed", 1)),
+        tripped=bool(tripped),
+        auto=flag(f"{name}.auto", 0) != 0,
+        stopped_for=None if running else log.stopped_for(name),
+        starts_ago=log.starts_ago(name),
+        flow=state.flow if running else None,
+        npsha=state.npsha if running else None,
+    )
+
+
+def _assumed(station: Station, snapshot: Snapshot, starting: Collection[str]) -> Iterator[str]:
+    def missing(name: str) -> bool:
+        return snapshot.signals.quality(name) == "missing"
+
+    plant, length = station.plant, station.units.length
+    involved = [pump for pump in plant.pumps if snapshot.pumps[pump.name].running or pump.name in starting]
+    if valves := [f"{pump.name}.valve" for pump in involved if pump.valve and missing(f"{pump.name}.valve")]:
+        yield f"No signal for {listed(valves)}: taken as fully open, and valve steps cannot be confirmed."
+    for pump in involved:
+        if pump.drive == "variable" and missing(f"{pump.name}.speed"):
+            yield f"No signal for {pump.name}.speed: taken as rated speed."
+    for name in starting:
+        if flags := [flag for flag in ("available", "primed") if missing(f"{name}.{flag}")]:
+            yield f"No signal for {listed([f'{name}.{flag}' for flag in flags])}: taken as {listed(flags)}."
+    intake, main = plant.intake, plant.main
+    if intake and intake.kind == "fed_well" and intake.source_level is not None and missing("basin.level"):
+        yield f"No signal for basin.level: taken as {length(intake.source_level)}, from the station file."
+    if intake and intake.kind == "inflow_well" and snapshot.inflow is None:
+        yield "No estimate of well.inflow yet: taken as equal to the pumped flow."
+    if main and main.outlet_level is not None and missing("outlet.level"):
+        yield f"No signal for outlet.level: taken as {length(main.outlet_level)}, from the station file."
+    if weather := [name for name in ("air.pressure", "water.temperature") if missing(name)]:
+        yield f"No signal for {listed(weather)}: taken from the station file."

@@ -1,0 +1,52 @@
+"""What has been said under each id, and the one plan in force."""
+
+from rules.advice.advisory import IN_FORCE, Advisory, Status
+from rules.advice.answers import Answers, Payload
+from rules.advice.checklist import Checklist
+from rules.advice.follower import Follower
+from rules.events import Instant, Message, Output
+from rules.planning.situation import Situation
+
+TOPIC = "advisories"
+
+
+class Register:
+    def __init__(self, stored: list[Payload]) -> None:
+        self.answers = Answers(stored)
+        self.follower: Follower | None = None
+        self.outputs: list[Output] = []
+
+    @property
+    def in_force(self) -> Advisory | None:
+        return self.follower.advisory if self.follower else None
+
+    def publish(self, advisory: Advisory, now: Instant) -> None:
+        self.say(advisory.payload(now))
+        if advisory is self.in_force and advisory.status not in IN_FORCE:
+            self.follower = None
+
+    def say(self, payload: Payload) -> None:
+        self.answers.keep(payload)
+        self.outputs.append(Message(TOPIC, payload))
+
+    def answer(self, advisory: Advisory, plan: Payload, now: Instant) -> None:
+        """An answer with nothing to follow. The plan in force stands."""
+        advisory.revise(plan)
+        self.publish(advisory, now)
+
+    def adopt(self, advisory: Advisory, plan: Payload, situation: Situation, now: Instant) -> Follower:
+        """Put a plan in force, in place of any other. The caller publishes it."""
+        if self.in_force:
+            self.close(self.in_force, "superseded", now)
+        checklist = Checklist(plan["steps"], situation, now.steady)
+        advisory.revise(plan, checklist)
+        self.follower = Follower(advisory, checklist, situation)
+        return self.follower
+
+    def close(self, advisory: Advisory, status: Status, now: Instant) -> None:
+        advisory.status = status
+        self.publish(advisory, now)
+
+    def take_outputs(self) -> list[Output]:
+        outputs, self.outputs = self.outputs, []
+        return outputs

@@ -1,0 +1,58 @@
+"""What gets an answer without planning, and which unannounced switching gets none."""
+
+from rules.advice.advisory import Advisory
+from rules.advice.answers import Payload, plain_answer
+from rules.advice.switching import Switching
+from rules.display import duration, listed
+from rules.events import Request
+from rules.snapshot import Snapshot
+from rules.station import Station
+
+OLDEST_REQUEST = 60.0
+_SLOWEST_TELEMETRY = 120.0
+_GRAVITY = ("trip", "stop", "start")
+_PAST = {"trip": "tripped", "stop": "stopped", "start": "started"}
+
+
+def refusal(request: Request, station: Station) -> Payload | None:
+    age = 0.0 if request.time is None else request.now.wall - request.time
+    if abs(age) > OLDEST_REQUEST:
+        when = f"{duration(age)} old" if age > 0 else f"dated {duration(-age)} ahead, so a clock is wrong"
+        return plain_answer("unknown", "old_request", f"No advice: the request is {when}; ask again.")
+    if request.action != "cancel" and request.pump not in station.plant.names:
+        pumps = listed(station.plant.names)
+        return plain_answer("unknown", "pump", f"No advice: the request must name a pump; there are {pumps}.")
+    return None
+
+
+def in_the_way(in_force: Advisory, asked: Advisory) -> Payload | None:
+    """A new plan replaces the one in force, unless that would leave a switching half done."""
+    if asked.revision and in_force.origin != "request":
+        summary = f"Wait: deal with advice {in_force.id} first, then ask again."
+        return plain_answer("wait", "plan_in_force", summary, asked.pump)
+    same = (in_force.action, in_force.pump) == (asked.action, asked.pump)
+    if in_force.status == "active" and not in_force.switched and not same:
+        plan = f"plan {in_force.id} ({in_force.action} {in_force.pump})"
+        summary = f"Wait: finish or cancel {plan}, then ask again."
+        return plain_answer("wait", "plan_in_force", summary, asked.pump)
+    return None
+
+
+def gravest(switchings: list[Switching]) -> tuple[Switching, ...]:
+    """Of several at once, the kind to advise on. The others count as already done."""
+    action = min((each.action for each in switchings), key=_GRAVITY.index)
+    return tuple(each for each in switchings if each.action == action)
+
+
+def described(switchings: tuple[Switching, ...]) -> str:
+    verb = "has" if len(switchings) == 1 else "have"
+    return f"{listed([each.pump for each in switchings])} {verb} {_PAST[switchings[0].action]}"
+
+
+def worth_advice(switching: Switching, snapshot: Snapshot) -> bool:
+    """A trip always is. Other switching is not, if no level is measured or the news is minutes old."""
+    level = snapshot.signals.readings.get("well.level")
+    if switching.action == "trip" or level is None:
+        return switching.action == "trip"
+    by_exception = level.held or level.policy.on_change
+    return by_exception or min(level.gaps, default=0.0) <= _SLOWEST_TELEMETRY

@@ -1,0 +1,57 @@
+"""The simulated plant, the monitor and the operator in one loop, with no broker and no clock."""
+
+from rules.driving import drive
+from rules.events import Event, Instant, Message, Request, Sample, Telemetry, Tick
+from rules.monitor import Monitor
+from simulators.operator import Operator, Payload
+from simulators.sensors import Readings
+from simulators.simulation import Simulation
+
+EPOCH = 1_767_225_600.0  # 2026-01-01 00:00 UTC: simulated time 0, so that runs can be compared.
+
+
+class ClosedLoop:
+    """The monitor knows the station file and the sensors' readings, and nothing else."""
+
+    def __init__(
+        self, simulation: Simulation, operator: Operator | None = None, epoch: float = EPOCH
+    ) -> None:
+        self.simulation, self.operator = simulation, operator or Operator(simulation)
+        self.interval = simulation.scenario.sensors.interval
+        self.monitor = Monitor(simulation.station, usual_gap=self.interval)
+        self._epoch = epoch
+        self.readings: Readings = {}  # The latest.
+        self._sense()
+
+    @property
+    def now(self) -> Instant:
+        return Instant.of(self._epoch + self.simulation.time)
+
+    def run(self, seconds: float) -> list[Message]:
+        """Advance by whole sensor intervals, and return what the monitor published."""
+        messages = []
+        for _ in range(round(seconds / self.interval)):
+            self.simulation.advance(self.interval)
+            messages += self._sense()
+            for request in self.operator.act():
+                messages += self._send(request)
+        return messages
+
+    def ask(self, action: str, pump: str) -> list[Message]:
+        """The operator asks now, and follows the answer as the loop runs."""
+        return self._send(self.operator.ask(action, pump))
+
+    def handle(self, event: Event) -> list[Message]:
+        messages = drive(self.monitor, event)
+        for message in messages:
+            if message.topic == "advisories":
+                self.operator.hear(message.payload)
+        return messages
+
+    def _send(self, request: Payload) -> list[Message]:
+        return self.handle(Request(self.now, **request))
+
+    def _sense(self) -> list[Message]:
+        self.readings = self.simulation.readings()
+        samples = [Sample(name, float(value)) for name, value in self.readings.items()]
+        return self.handle(Telemetry(self.now, samples) if samples else Tick(self.now))

@@ -1,0 +1,139 @@
+"""What a simulation starts from and what happens in it, in SI units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+FaultKind = Literal[
+    "falling_basin", "clogged_strainer", "worn_pump", "imbalance", "restriction", "trip",
+    "stuck_sensor", "dead_sensor", "drifting_sensor", "dead_gateway",
+]  # fmt: skip
+Target = Literal["station", "pump", "signal"]
+
+
+class SimulationError(ValueError):
+    """The station or the scenario cannot be simulated. The message names the cause and the mend."""
+
+
+@dataclass(frozen=True)
+class FaultType:
+    target: Target
+    dimension: str | None = None  # Of its size. None: it has none, or has its signal's unit.
+    usual_size: float | None = None
+
+
+FAULT_TYPES: dict[FaultKind, FaultType] = {
+    "falling_basin": FaultType("station", "length", 2.0),  # How far it falls.
+    "clogged_strainer": FaultType("pump", "head", 2.0),  # Extra suction loss at the design flow.
+    "worn_pump": FaultType("pump", "fraction", 0.1),  # Share of the head that is lost.
+    "imbalance": FaultType("pump", "fraction", 2.0),  # Rise in vibration.
+    "restriction": FaultType("pump", "fraction", 0.3),  # Share of the head lost at the design flow.
+    "trip": FaultType("pump"),
+    "stuck_sensor": FaultType("signal"),
+    "dead_sensor": FaultType("signal"),
+    "drifting_sensor": FaultType("signal", None, 0.5),  # Offset, in the signal's unit.
+    "dead_gateway": FaultType("station"),
+}
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`target` is a pump or a signal, as the kind needs. The size grows evenly during `over` seconds."""
+
+    kind: FaultKind
+    target: str | None = None
+    size: float | None = None
+    over: float = 0.0
+
+
+@dataclass(frozen=True)
+class Repair:
+    """Ends a fault. Without `target` it ends every fault of the kind."""
+
+    kind: FaultKind
+    target: str | None = None
+
+
+@dataclass(frozen=True)
+class Command:
+    """What an operator does, named as in a plan's steps. Travel is never faster than the equipment."""
+
+    action: Literal["start", "stop", "set_valve", "set_speed"]
+    pump: str
+    to_percent: float = 100.0
+    over: float = 0.0
+
+
+@dataclass(frozen=True)
+class Ask:
+    """The simulated operator asks for advice on this switching, and follows it."""
+
+    action: Literal["start", "stop"]
+    pump: str
+
+
+@dataclass(frozen=True)
+class Inflow:
+    """An inflow well's mean inflow changes, evenly during `over` seconds."""
+
+    flow: float
+    over: float = 0.0
+
+
+Happening = Command | Fault | Repair | Ask | Inflow
+
+
+@dataclass(frozen=True)
+class Scheduled:
+    at: float
+    happening: Happening
+    every: float | None = None
+
+
+@dataclass(frozen=True)
+class LevelControl:
+    """The PLC starts the pump at one level and stops it at the other, announcing neither."""
+
+    pump: str
+    start_level: float
+    stop_level: float
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """How the true plant differs from its station file: the factors of `Plant.scaled`."""
+
+    feed: float = 1.0
+    header: float = 1.0
+    main: float = 1.0
+    area: float = 1.0
+    wave_speed: float = 1.0
+    suction: Mapping[str, float] = field(default_factory=dict)
+    head: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class SensorSettings:
+    interval: float = 1.0
+    noise: float = 1.0  # A factor on every sensor's noise and calibration error; 0 is exact.
+    signals: tuple[str, ...] | None = None  # Names or patterns such as `*.flow`; None is the usual set.
+    waveform_interval: float | None = None
+
+
+@dataclass(frozen=True)
+class Scenario:
+    running: tuple[str, ...] | None = None  # None: as many pumps as can run within the limits.
+    valves: Mapping[str, float] = field(default_factory=dict)  # Percent.
+    speeds: Mapping[str, float] = field(default_factory=dict)  # Percent.
+    level: float | None = None  # None: where the well rests, or midway up an inflow well.
+    inflow: float | None = None  # An inflow well's; None: what the running pumps draw.
+    daily_swing: float = 0.0  # Of that inflow, as a share of its mean.
+    deviation: Deviation = field(default_factory=Deviation)
+    sensors: SensorSettings = field(default_factory=SensorSettings)
+    controls: tuple[LevelControl, ...] = ()
+    events: tuple[Scheduled, ...] = ()
+    duration: float | None = None
+
+    @property
+    def asks_for_advice(self) -> bool:
+        return any(isinstance(event.happening, Ask) for event in self.events)
