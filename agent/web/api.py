@@ -1,0 +1,86 @@
+"""The JSON routes. Requests and alarm commands are read just as they are from MQTT."""
+
+import asyncio
+from typing import Any
+
+from aiohttp import web
+
+from agent.service import StationAgent
+from agent.service.commands import parse_ack, parse_request
+from agent.web.guard import Guard
+from agent.web.layout import describe
+from agent.web.replies import Refusal, read_body, reply, whole_number
+from agent.web.trend import LONGEST_SPAN
+from agent.web.views import Views
+from rules.events import Message
+
+_PATIENCE = 8.0
+_MOST_ENTRIES = 500
+
+
+class Api:
+    def __init__(self, views: Views, guard: Guard) -> None:
+        self._views, self._guard = views, guard
+
+    def routes(self) -> list[web.RouteDef]:
+        station = "/api/stations/{station}"
+        return [
+            web.get("/api/stations", self._stations),
+            web.get(station, self._layout),
+            web.get(f"{station}/trend", self._trend),
+            web.get(f"{station}/history", self._history),
+            web.post(f"{station}/request", self._request),
+            web.post(f"{station}/ack", self._ack),
+        ]
+
+    async def _stations(self, request: web.Request) -> web.Response:
+        return reply({"stations": self._views.summaries(), "changes": self._guard.changes(request)})
+
+    async def _layout(self, request: web.Request) -> web.Response:
+        return reply(describe(self._views.asked_for(request).agent.station))
+
+    async def _trend(self, request: web.Request) -> web.Response:
+        view = self._views.asked_for(request)
+        span = whole_number(request, "span_s", 3600, LONGEST_SPAN)
+        return reply(view.trend.recent(view.agent.clock.now(), span))
+
+    async def _history(self, request: web.Request) -> web.Response:
+        agent = self._views.asked_for(request).agent
+        return reply({"entries": await agent.history(limit=whole_number(request, "limit", 100, _MOST_ENTRIES))})
+
+    async def _request(self, request: web.Request) -> web.Response:
+        agent = self._at_work(request)
+        asked = parse_request(await read_body(request), agent.clock.now(), agent.station.timezone)
+        answers: asyncio.Queue[dict[str, Any]] = asyncio.Queue()
+
+        def hear(message: Message) -> None:
+            if message.topic == "advisories" and message.payload["id"] == asked.id:
+                answers.put_nowait(message.payload)
+
+        stop_listening = agent.listen(hear)
+        try:
+            agent.submit(asked)
+            return reply(await asyncio.wait_for(answers.get(), _PATIENCE))
+        except TimeoutError:
+            return reply({"id": asked.id}, 202)
+        finally:
+            stop_listening()
+
+    async def _ack(self, request: web.Request) -> web.Response:
+        agent = self._at_work(request)
+        command = parse_ack(await read_body(request), agent.clock.now(), agent.station.timezone)
+        try:
+            messages = await asyncio.wait_for(agent.apply(command), _PATIENCE)
+        except TimeoutError:
+            raise Refusal(503, "That is not in the journal yet. Look at the alarm before you try again.") from None
+        topic = f"alarms/{command.alarm}"
+        changed = [message.payload for message in messages if message.topic == topic]
+        if not changed:
+            raise Refusal(409, "Nothing was changed: that alarm is not in a state that allows this.")
+        return reply(changed[-1])
+
+    def _at_work(self, request: web.Request) -> StationAgent:
+        agent = self._views.asked_for(request).agent
+        if not agent.state:
+            raise Refusal(503, "pumpwatch is still starting. Try again shortly.", {"Retry-After": "5"})
+        return agent

@@ -1,0 +1,72 @@
+"""What the console needs of a station file to draw it. Values are SI; `units` says how to show them."""
+
+from dataclasses import asdict
+from itertools import accumulate
+from typing import Any
+
+from hydraulics.curves import PumpCurve
+from hydraulics.plant import Intake, Main, Pump
+from rules.station import Station
+
+_CURVE_STEPS = 32
+
+
+def describe(station: Station) -> dict[str, Any]:
+    plant, limits = station.plant, station.limits
+    return {
+        "name": station.name,
+        "timezone": station.timezone,
+        "units": {name: asdict(unit) for name, unit in vars(station.units).items()},
+        "limits": {"npsh_ratio": limits.npsh_ratio, "npsh_margin_m": limits.npsh_margin},
+        "intake": _intake(plant.intake) if plant.intake else None,
+        "main": _main(plant.main) if plant.main else None,
+        "pumps": [_pump(pump) for pump in plant.pumps],
+    }
+
+
+def _intake(intake: Intake) -> dict[str, Any]:
+    storage = intake.storage
+    walls = None
+    if storage and not storage.prismatic:
+        walls = [{"level_m": level, "area_m2": storage.area(level)} for level in storage.levels]
+    return {
+        "kind": intake.kind,
+        "source_level_m": intake.source_level,
+        "minimum_level_m": intake.minimum_level,
+        "overflow_level_m": intake.overflow_level,
+        "walls": walls,
+    }
+
+
+def _main(main: Main) -> dict[str, Any]:
+    distances = accumulate((pipe.length for pipe in main.pipes), initial=0.0)
+    elevations = [main.start_elevation, *(pipe.end_elevation for pipe in main.pipes)]
+    return {
+        "outlet_level_m": main.outlet_level,
+        "air_vessel": main.vessel is not None,
+        "profile": [
+            {"distance_m": distance, "elevation_m": elevation}
+            for distance, elevation in zip(distances, elevations, strict=True)
+        ],
+    }
+
+
+def _pump(pump: Pump) -> dict[str, Any]:
+    return {
+        "name": pump.name,
+        "drive": pump.drive,
+        "valve": pump.valve is not None,
+        "elevation_m": pump.elevation,
+        "minimum_flow_m3s": pump.type.minimum_flow,
+        "curve": _curve(pump.curve) if pump.curve else None,
+    }
+
+
+def _curve(curve: PumpCurve) -> dict[str, Any]:
+    flows = [curve.last_flow * step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1)]
+    return {
+        "flow_m3s": flows,
+        "head_m": None if curve.heads is None else [curve.head(flow) for flow in flows],
+        "best_flow_m3s": curve.best_flow,
+        "estimated": curve.estimated,
+    }

@@ -1,0 +1,90 @@
+// Numbers and times in the station's own units and time zone.
+
+export const UNKNOWN = "—";
+
+export const known = (value) => typeof value === "number" && Number.isFinite(value);
+export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const words = (code) => code.replaceAll("_", " ").replace(/\bnpsh/, "NPSH");
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const epoch = (iso) => Date.parse(iso) / 1000;
+export const percent = (value) => (known(value) ? `${fixed(value, 0)}%` : UNKNOWN);
+
+export function listed(names) {
+  return [names.slice(0, -1).join(", "), names.at(-1)].filter(Boolean).join(" and ");
+}
+
+export function fixed(value, decimals) {
+  const text = value.toFixed(decimals);
+  return Number(text) === 0 ? text.replace("-", "") : text.replace("-", "−");
+}
+
+export function threeFigures(value) {
+  const decimals = value ? 2 - Math.floor(Math.log10(Math.abs(value))) : 0;
+  return fixed(value, Math.min(3, Math.max(0, decimals)));
+}
+
+export function duration(seconds) {
+  if (!known(seconds)) return UNKNOWN;
+  if (seconds < 120) return `${fixed(seconds, 0)} s`;
+  return seconds < 7200 ? `${fixed(seconds / 60, 0)} min` : `${fixed(seconds / 3600, 1)} h`;
+}
+
+export function stopwatch(seconds) {
+  const whole = Math.round(seconds);
+  return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
+}
+
+// A function from an SI value to text with its unit. `.number` leaves the unit out.
+function unit({ label, size, decimals }) {
+  const digits = (shown) => (decimals === null ? threeFigures(shown) : fixed(shown, decimals));
+  const number = (value) => (known(value) ? digits(value / size) : UNKNOWN);
+  const text = (value) => (known(value) ? `${number(value)}\u00a0${label}` : UNKNOWN);
+  return Object.assign(text, { number, label, size });
+}
+
+function timeFormat(timeZone, options) {
+  const format = new Intl.DateTimeFormat("en-GB", { timeZone, hourCycle: "h23", ...options });
+  return (seconds) => (known(seconds) ? format.format(seconds * 1000) : UNKNOWN);
+}
+
+function usableZone(zone) {
+  try {
+    return new Intl.DateTimeFormat("en-GB", { timeZone: zone }).resolvedOptions().timeZone;
+  } catch {
+    return "UTC"; // An old browser may not know a new zone. The header names the one in use.
+  }
+}
+
+export function formats({ units, timezone }) {
+  const zone = usableZone(timezone);
+  const minutes = { hour: "2-digit", minute: "2-digit" };
+  const seconds = { ...minutes, second: "2-digit" };
+  return {
+    length: unit(units.length),
+    flow: unit(units.flow),
+    kilowatts: unit({ ...units.power, size: units.power.size / 1000 }),
+    kilopascals: unit({ ...units.pressure, size: units.pressure.size / 1000 }),
+    minute: timeFormat(zone, minutes),
+    time: timeFormat(zone, seconds),
+    zonedTime: timeFormat(zone, { ...seconds, timeZoneName: "short" }),
+    date: timeFormat(zone, { day: "numeric", month: "short", year: "numeric" }),
+  };
+}
+
+// A message's key ends in its unit: ["npsh_margin_m", 0.3] reads as ["NPSH margin", "0.30 m"].
+export function keyed(key, value, show) {
+  const byEnding = { m: show.length, m3s: show.flow, kw: show.kilowatts, kpa: show.kilopascals, s: duration, percent };
+  const [, stem, ending] = key.match(/^(.+)_(m|m3s|kw|kpa|(?<!mm_)s|percent)$/) ?? [];
+  if (stem && (known(value) || value === null)) return [sentence(words(stem)), byEnding[ending](value)];
+  return [sentence(words(key)), plain(value, show)];
+}
+
+function plain(value, show) {
+  if (value === null) return UNKNOWN;
+  if (Array.isArray(value)) return value.map((item) => plain(item, show)).join(", ");
+  if (typeof value === "object") {
+    return Object.entries(value).map(([key, item]) => keyed(key, item, show).join(" ")).join(", ");
+  }
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  return known(value) && !Number.isInteger(value) ? threeFigures(value) : String(value);
+}

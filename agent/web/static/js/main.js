@@ -1,0 +1,49 @@
+// Starts the console, and draws the page again whenever anything changes.
+
+import { render } from "./dom.js";
+import { Session } from "./session.js";
+import { advice } from "./views/advice.js";
+import { alarms } from "./views/alarms.js";
+import { demo } from "./views/demo.js";
+import { drawing } from "./views/drawing.js";
+import { banner, header, headline, title } from "./views/header.js";
+import { history } from "./views/history.js";
+import { level } from "./views/level.js";
+import { pumps } from "./views/pumps.js";
+import { signals } from "./views/signals.js";
+
+// By the id of the element that each one fills.
+const VIEWS = { header, banner, demo, headline, alarms, advice, pumps, drawing, level, history, signals };
+
+function innerWidth(element) {
+  const { paddingLeft, paddingRight } = getComputedStyle(element);
+  return Math.max(240, Math.floor(element.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight)));
+}
+
+function draw() {
+  const view = session.view();
+  document.documentElement.dataset.theme = view.theme;
+  if (!view.layout) return render(document.getElementById("banner"), view.lost && banner(view));
+  document.title = title(view);
+  if (document.hidden) return;
+  for (const part of document.querySelectorAll("[data-page]")) part.hidden = part.dataset.page !== view.page;
+  const shown = Object.keys(VIEWS).map((id) => document.getElementById(id)).filter((place) => !place.closest("[hidden]"));
+  const widths = shown.map(innerWidth);
+  shown.forEach((place, i) => fill(place, view, widths[i]));
+}
+
+// A view that fails says so, since one that kept its last picture would look live.
+function fill(place, view, width) {
+  try {
+    render(place, VIEWS[place.id](view, width));
+  } catch (error) {
+    render(place, "This part of the console cannot be shown.");
+    reportError(error);
+  }
+}
+
+const session = new Session(draw);
+addEventListener("resize", draw);
+addEventListener("hashchange", () => session.navigate());
+document.addEventListener("visibilitychange", draw);
+session.navigate();

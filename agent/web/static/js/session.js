@@ -1,0 +1,123 @@
+// What the page knows: the chosen station, its live view, and the operator's own choices.
+
+import { actionsOf, stored } from "./actions.js";
+import { read, stationPath } from "./api.js";
+import { epoch, formats } from "./format.js";
+import { follow } from "./live.js";
+import { PAGES } from "./views/header.js";
+
+const RETRY_MS = 2000;
+const TREND_POINTS = 720;
+
+export class Session {
+  constructor(changed) {
+    this.changed = changed;
+    this.actions = actionsOf(this);
+    this.own = { operator: stored("operator"), theme: stored("theme") || "day", span: 900, filter: "all" };
+    this.visit = { frame: {} };
+  }
+
+  choose(choices) {
+    Object.assign(this.own, choices);
+    this.changed();
+  }
+
+  view() {
+    const { layout, show, changes, lost, frame, trend, entries } = this.visit;
+    return {
+      ...this.own,
+      ...{ layout, show, changes, lost, trend, entries, actions: this.actions },
+      now: epoch(frame.time),
+      broker: frame.broker_connected,
+      stations: frame.stations ?? [],
+      alarms: frame.alarms ?? [],
+      mayChange: !lost && changes !== "off",
+      // Nothing that was live outlasts the connection.
+      ...(lost ? { readings: {} } : { state: frame.state, readings: frame.signals ?? {}, advisory: frame.advisory, answer: frame.answer, demo: frame.demo }),
+    };
+  }
+
+  navigate() {
+    const [name, page] = location.hash.slice(1).split("/");
+    this.own.page = PAGES.includes(page) ? page : PAGES[0];
+    const wanted = new URLSearchParams(`station=${name}`).get("station");
+    if (this.visit.wanted !== wanted && this.visit.layout?.name !== wanted) this.open(wanted);
+    else this.loadHistory();
+    this.changed();
+  }
+
+  // Each station gets a visit of its own, so a late answer about one never shows under another's name.
+  async open(wanted) {
+    this.visit.leave?.();
+    const visit = (this.visit = { wanted, frame: {}, trend: [], lost: this.visit.lost });
+    document.querySelector("main").hidden = true;
+    this.own.asking = null;
+    try {
+      const { stations } = await read("api/stations");
+      if (visit !== this.visit) return;
+      visit.name = (stations.find(({ name }) => name === wanted) ?? stations[0]).name;
+    } catch {
+      visit.lost = true;
+      setTimeout(() => visit === this.visit && this.open(wanted), RETRY_MS);
+      return this.changed();
+    }
+    visit.leave = follow(visit.name, {
+      onOpen: () => (visit.described = false),
+      onFrame: (news) => this.take(visit, news),
+      onLost: () => this.update(visit, { lost: true }),
+    });
+  }
+
+  update(visit, parts) {
+    Object.assign(visit, parts);
+    if (visit === this.visit) this.changed();
+  }
+
+  take(visit, news) {
+    Object.assign(visit.frame, news);
+    // The agent may have been restarted with another station file.
+    if (!visit.described) this.describe(visit);
+    if ("alarms" in news || "advisory" in news || "answer" in news) this.loadHistory();
+    if ([news.advisory?.id, news.answer?.id].includes(this.own.asking?.id ?? "")) this.own.asking = null;
+    this.extendTrend(visit);
+    this.update(visit, { lost: false });
+  }
+
+  async describe(visit) {
+    visit.described = true;
+    try {
+      const [layout, { changes }] = await Promise.all([read(stationPath(visit.name)), read("api/stations")]);
+      if (visit === this.visit) document.querySelector("main").hidden = false;
+      this.update(visit, { layout, changes, show: formats(layout) });
+      await Promise.all([this.loadTrend(), this.loadHistory()]);
+    } catch {
+      setTimeout(() => (visit.described = false), RETRY_MS);
+    }
+  }
+
+  async loadTrend() {
+    const { visit, own: { span } } = this;
+    const { time, age_s: ages, level_m: levels } = await read(stationPath(visit.name, `/trend?span_s=${span}`));
+    if (span === this.own.span) this.update(visit, { trend: ages.map((age, i) => [epoch(time) - age, levels[i]]) });
+  }
+
+  extendTrend(visit) {
+    const [now, { span }] = [epoch(visit.frame.time), this.own];
+    const since = now - (visit.trend.at(-1)?.[0] ?? -Infinity);
+    // After a sleep or a jump of the clock, only the server knows what lies between.
+    if (visit.trend.length && (since < -60 || since > 120 + span / TREND_POINTS)) {
+      Object.assign(visit, { trend: [], described: false });
+    } else if (since >= span / TREND_POINTS) {
+      visit.trend = [...visit.trend.filter(([time]) => time >= now - span), [now, visit.frame.state?.well.level_m]];
+    }
+  }
+
+  async loadHistory() {
+    const { visit, own: { page, filter, depth = 100 } } = this;
+    if (page !== "history" || !visit.layout) return;
+    const turn = (visit.historyTurn = Symbol());
+    const query = `/history?limit=${depth}${filter === "all" ? "" : `&kind=${filter}`}`;
+    const { entries } = await read(stationPath(visit.name, query)).catch(() => ({ entries: null }));
+    if (turn === visit.historyTurn) this.update(visit, { entries });
+  }
+}

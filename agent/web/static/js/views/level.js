@@ -1,0 +1,67 @@
+// The level's history, and its forecast with the band.
+
+import { extent, plot, smooth, timeTicks, unitTicks } from "../chart.js";
+import { h, svg } from "../dom.js";
+import { duration, known } from "../format.js";
+import { choices, figure } from "./marks.js";
+
+const SPANS = [[900, "15 min"], [3600, "1 h"], [21600, "6 h"], [86400, "24 h"]];
+const LEAST_RANGE_M = 0.5;
+
+export function level(view, width) {
+  const { layout, state, readings, span, actions, show } = view;
+  if (!layout.intake && !("well.level" in readings)) return null;
+  const well = state?.well ?? {};
+  const hour = well.forecast?.find((point) => point.in_s === 3600);
+  return [
+    h("div.card-head", h("h2", `Level, ${show.length.label}`), choices("Time span", SPANS, span, actions.setSpan)),
+    chart(view, well, width),
+    h(
+      "dl.figures",
+      figure("Now", show.length(well.level_m)),
+      known(well.level_final_m)
+        ? [figure("Settles at", show.length(well.level_final_m)), figure("Settled in", well.settling_s ? duration(well.settling_s) : "now")]
+        : [figure("In 1 h", show.length(hour?.level_m)), figure("Likely range", hour ? `${show.length.number(hour.low_m)} to ${show.length(hour.high_m)}` : "—")],
+    ),
+  ];
+}
+
+function chart({ layout, state, trend, span, now, show }, well, width) {
+  const ahead = Math.min(span, 3600);
+  const past = [...trend.filter(([time]) => time >= now - span && time < now), [now, well.level_m]];
+  const coming = known(well.level_m) ? (well.forecast ?? []).filter((point) => point.in_s <= ahead && known(point.level_m)) : [];
+  const [expected, low, high] = ["level_m", "low_m", "high_m"].map((key) =>
+    smooth([[now, well.level_m], ...coming.map((point) => [now + point.in_s, point[key]])]),
+  );
+  const needed = Math.max(...Object.values(state?.pumps ?? {}).filter((pump) => pump.running).map((pump) => pump.minimum_level_m).filter(known));
+  const { minimum_level_m: lowest, overflow_level_m: highest } = layout.intake ?? {};
+  const levels = [...past, ...low, ...high].map(([, value]) => value).filter(known);
+  // A limit is drawn when it is near enough to matter; a far one would flatten the line.
+  const near = (limit) => limit > Math.min(...levels) - 1 && limit < Math.max(...levels) + 1;
+  const limits = [needed, lowest, highest].filter(known);
+  const yRange = extent(levels.length ? [...levels, ...limits.filter(near)] : limits, LEAST_RANGE_M);
+  const xRange = [now - span, now + ahead];
+  const { x, y, box, trace, limit, draw } = plot({
+    width,
+    height: 210,
+    xRange,
+    yRange,
+    xTicks: timeTicks(xRange, width / 70, show.minute),
+    yTicks: levels.length || limits.length ? unitTicks(yRange, show.length, 6) : [],
+    label: "The level's history and forecast",
+  });
+  return draw(
+    svg("rect.future", { x: x(now), y: box.top, width: box.right - x(now), height: box.bottom - box.top }),
+    svg("text.tick.end", { x: x(now) - 6, y: box.top + 13 }, "measured"),
+    box.right - x(now) > 70 && svg("text.tick", { x: x(now) + 6, y: box.top + 13 }, coming.length ? "forecast" : "no forecast"),
+    coming.length > 0 && [
+      svg("path.band", { d: `${trace([...high, ...low.reverse()])}z` }),
+      svg("path.line.dashed", { d: trace(expected) }),
+    ],
+    limit(highest, "overflow", false),
+    limit(lowest, "minimum"),
+    Math.abs(y(needed) - y(lowest ?? -Infinity)) > 14 && limit(needed, "NPSH limit"),
+    svg("path.line", { d: trace(past) }),
+    known(well.level_m) && svg("circle.point", { cx: x(now), cy: y(well.level_m), r: 4.5 }),
+  );
+}

@@ -1,0 +1,128 @@
+"""What the console shows of each station."""
+
+import asyncio
+import math
+from collections.abc import AsyncIterator
+from typing import Any, Protocol
+
+from aiohttp import web
+
+from agent.service import Service, StationAgent
+from agent.service.clock import elapsed
+from agent.web.replies import Refusal, encode
+from agent.web.trend import Trend
+from rules.display import iso_time
+from rules.events import Message
+from rules.signals import QUALITY_TEXT
+
+_REUSED_FOR = 0.1  # Real seconds for which one view serves every client.
+_ANSWER_STANDS = 600.0
+_PRIORITIES = ("high", "medium", "low")
+
+
+class Sandbox(Protocol):
+    """A simulated plant that the visitor may work."""
+
+    def routes(self) -> list[web.RouteDef]: ...
+
+    def view(self) -> dict[str, Any]: ...
+
+
+class StationView:
+    def __init__(self, agent: StationAgent) -> None:
+        self.agent, self.trend = agent, Trend()
+        self._answer: dict[str, Any] | None = None
+        self._answered_at = -math.inf
+
+    def hear(self, message: Message) -> None:
+        """Keep the latest advisory that is not in force: an answer without steps, or an ended plan."""
+        if message.topic != "advisories":
+            return
+        advisory = message.payload
+        if advisory["expires"] is None:
+            # The end of a plan is news; that a cancellation was granted is the same news again.
+            if advisory["action"] != "cancel" and advisory["status"] != "superseded":
+                self._answer, self._answered_at = advisory, self.agent.clock.now().steady
+        elif advisory["status"] == "offered":
+            self._answer = None
+
+    def alarms(self) -> list[dict[str, Any]]:
+        return [message.payload for message in self.agent.monitor.standing()]
+
+    def summary(self) -> dict[str, Any]:
+        active = [alarm for alarm in self.alarms() if alarm["state"] in ("unacknowledged", "acknowledged")]
+        signals = self.agent.monitor.signals
+        return {
+            "name": self.agent.name,
+            "alarms": len(active),
+            "priority": min((alarm["priority"] for alarm in active), key=_PRIORITIES.index, default=None),
+            "fresh": any(signals.value(name) is not None for name in signals.readings),
+        }
+
+    def present(self, healthy: bool) -> dict[str, Any]:
+        agent, now = self.agent, self.agent.clock.now()
+        # Until its first state the kernels are not compiled, and a stalled agent knows nothing new.
+        watching = healthy and bool(agent.state)
+        return {
+            "time": iso_time(now.wall),
+            "broker_connected": agent.connected,
+            "state": agent.monitor.state() if watching else None,
+            "signals": self._signals() if watching else {},
+            "alarms": self.alarms(),
+            "advisory": agent.monitor.advisor.current() if watching else None,
+            "answer": self._answer if now.steady - self._answered_at < _ANSWER_STANDS else None,
+        }
+
+    def _signals(self) -> dict[str, Any]:
+        signals = self.agent.monitor.signals
+        return {
+            name: {
+                "value": signals.value(name),
+                "unit": reading.kind.unit,
+                "quality": (quality := signals.quality(name)),
+                "text": QUALITY_TEXT[quality],
+                "age_s": None if (age := signals.age(name)) is None else round(age, 1),
+            }
+            for name, reading in signals.readings.items()
+        }
+
+
+class Views:
+    def __init__(self, service: Service, sandbox: Sandbox | None) -> None:
+        self.service, self._sandbox = service, sandbox
+        self._stations = {name: StationView(agent) for name, agent in service.stations.items()}
+        self._frames: dict[str, tuple[float, dict[str, bytes]]] = {}
+
+    def asked_for(self, request: web.Request) -> StationView:
+        view = self._stations.get(request.match_info["station"])
+        if view is None:
+            raise Refusal(404, "There is no such station. /api/stations lists them.")
+        return view
+
+    def summaries(self) -> list[dict[str, Any]]:
+        return [view.summary() for view in self._stations.values()]
+
+    def frame(self, view: StationView) -> dict[str, bytes]:
+        """Each part of the live view, as JSON."""
+        made_at, parts = self._frames.get(view.agent.name, (-math.inf, {}))
+        if elapsed() - made_at > _REUSED_FOR:
+            content = view.present(self.service.healthy) | {"stations": self.summaries()}
+            content |= {"demo": self._sandbox.view()} if self._sandbox else {}
+            parts = {name: encode(part) for name, part in content.items()}
+            self._frames[view.agent.name] = elapsed(), parts
+        return parts
+
+    async def kept_up(self, _: web.Application) -> AsyncIterator[None]:
+        stops = [view.agent.listen(view.hear) for view in self._stations.values()]
+        sampling = asyncio.create_task(self._sample_levels())
+        yield
+        sampling.cancel()
+        for stop in stops:
+            stop()
+
+    async def _sample_levels(self) -> None:
+        clock = self.service.clock
+        while True:
+            for view in self._stations.values():
+                view.trend.add(clock.now(), view.agent.monitor.signals.value("well.level"))
+            await asyncio.sleep(min(max(1 / clock.speed, 0.05), 1.0))
