@@ -1,0 +1,1 @@
+"""From whatever a gateway publishes to the core's events."""

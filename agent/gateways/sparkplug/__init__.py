@@ -1,0 +1,1 @@
+"""Sparkplug B, as a listener that is no primary host."""
