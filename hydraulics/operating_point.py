@@ -76,10 +76,12 @@ def solve_flows(
 
 @kernel
 def _trim_drooping(pumps: Records, speeds: Floats, flows: Floats, excess: float) -> None:
+    at_peak = 1e-12
+    for i in range(len(pumps)):
+        at_peak += flows[i] if flows[i] <= 1.02 * speeds[i] * pumps[i].stable_flow else 0.0
     for i in range(len(pumps)):
         if flows[i] <= 1.02 * speeds[i] * pumps[i].stable_flow:
-            cut = min(flows[i], excess)
-            flows[i], excess = flows[i] - cut, excess - cut
+            flows[i] *= max(0.0, 1 - excess / at_peak)
 
 
 @kernel

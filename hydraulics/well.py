@@ -16,7 +16,8 @@ from hydraulics.storage import area_at
 LONGEST_COURSE = 86400.0
 _SHORTEST_COURSE = 3600.0
 _MOST_STEPS = 6000
-_STEP_GROWTH = 0.06  # Each step is this share of the time so far: the fast motions die out first.
+# Each step is a share of the time so far, as the fast motions die out first.
+_STEP_GROWTH, _SETTLED_GROWTH = 0.02, 0.2
 _STEPS_PER_SWING = 48
 _NODES, _NODE_SPACING = 256, 0.25  # The draw is solved at levels this far apart, as they are needed.
 
@@ -95,11 +96,11 @@ def _tabulated_draw(
 
 @kernel
 def _feed_step(
-    system: Record, area: float, level: float, feed: float, drawn: float, slope: float, step: float
+    system: Record, area: float, depth: float, feed: float, drawn: float, slope: float, step: float
 ) -> tuple[float, float]:
     """The changes of level and feed flow over one linearly implicit trapezoidal step."""
     resistance, half = resistance_at(system.feed, feed), step / 2
-    filling, push = feed - drawn, system.source_level - level - resistance * feed * abs(feed)
+    filling, push = feed - drawn, depth - resistance * feed * abs(feed)
     storing = area + half * slope
     sluggish = max(system.feed_inertance, 1e-6) + 2 * half * resistance * abs(feed)
     determinant = storing * sluggish + half * half
@@ -116,6 +117,7 @@ def _march(
     fed: bool,
     level: float,
     inflow: float,
+    basin_rate: float,
     times: Floats,
     levels: Floats,
 ) -> tuple[int, float, float]:
@@ -128,9 +130,11 @@ def _march(
     band = max(SETTLED_SHARE * (system.source_level - final), SETTLED_LEAST) if fed else SETTLED_LEAST
     time, settling, count, swing = 0.0, 0.0, 1, math.inf
     times[0], levels[0] = time, level
-    while count < len(times) and time < LONGEST_COURSE and (time < _SHORTEST_COURSE or not swing < band / 2):
+    longest = _SHORTEST_COURSE if basin_rate else LONGEST_COURSE
+    while count < len(times) and time < longest and (time < _SHORTEST_COURSE or not swing < band / 2):
         drawn, slope = _tabulated_draw(pumps, system, draw, nodes, middle, level, flows)
-        area, step = area_at(storage[0], storage[1], level), 0.1 + _STEP_GROWTH * time
+        area = area_at(storage[0], storage[1], level)
+        step = 0.25 + (_SETTLED_GROWTH if swing < band / 4 else _STEP_GROWTH) * time
         if fed:
             # The swing that the energy left in the well and the feed pipe could still make.
             swing = math.sqrt((level - final) ** 2 + system.feed_inertance / area * (inflow - drawn) ** 2)
@@ -138,7 +142,8 @@ def _march(
             damping = resistance_at(system.feed, inflow) * abs(inflow) * area
             if damping < natural and swing > band / 10:
                 step = min(step, 2 * math.pi * natural / _STEPS_PER_SWING)
-            rise, change = _feed_step(system, area, level, inflow, drawn, slope, step)
+            depth = system.source_level + basin_rate * (time + step / 2) - level
+            rise, change = _feed_step(system, area, depth, inflow, drawn, slope, step)
             inflow += change
         else:
             swing, rise = abs(level - final), step * (inflow - drawn) / (area + step / 2 * slope)
@@ -185,13 +190,27 @@ def feed_flow(network: Network, level: float) -> float:
     return math.copysign(flow, depth)
 
 
-def level_course(network: Network, draw: Draw, level: float, inflow: float) -> Course:
-    """Integrate a well whose storage is known. `inflow` is the feed pipe's flow now, or stays as it is."""
+def level_course(
+    network: Network, draw: Draw, level: float, inflow: float, basin_rate: float = 0.0
+) -> Course:
+    """Integrate a well whose storage is known. `inflow` is the feed pipe's flow now, or stays as it is.
+
+    A basin that moves at `basin_rate`, in m/s, is followed for an hour.
+    """
     fed = network.plant.intake is not None and network.plant.intake.kind == "fed_well"
     times, levels = np.empty(_MOST_STEPS), np.empty(_MOST_STEPS)
     storage = network.storage_levels, network.storage_volumes
     count, final, settling = _march(
-        network.pumps, network.system, storage, draw, fed, float(level), float(inflow), times, levels
+        network.pumps,
+        network.system,
+        storage,
+        draw,
+        fed,
+        float(level),
+        float(inflow),
+        basin_rate,
+        times,
+        levels,
     )
     rests = math.isfinite(final)
     return Course(times[:count], levels[:count], known(final), known(settling) if rests else None)

@@ -162,4 +162,4 @@ def _levels(plant: Plant) -> Iterator[str]:
             and pump.elevation is not None
             and pump.elevation - source > plant.barometric_head
         ):
-            yield f"{pump.name} stands higher above the water than any pump can lift; all levels share one datum."
+            yield f"{pump.name} is too high above the water to lift it; all levels share one datum."

@@ -117,6 +117,7 @@ class SignalTable:
             standing = reading.held or reading.policy.on_change
             if reading.fault is None and (reading.source == source or (source is None and standing)):
                 reading.fault = "lost"
+        self._heard = {name: at for name, at in self._heard.items() if source not in (None, name)}
 
     def value(self, name: str) -> float | None:
         """The value in the signal's own unit if it is fresh and good, else None."""
@@ -134,11 +135,13 @@ class SignalTable:
         reading = self.readings.get(name)
         if reading is None:
             return "missing"
-        return reading.fault or ("stale" if self.value(name) is None else "good")
+        if reading.fault or self.value(name) is not None:
+            return reading.fault or "good"
+        return "stale" if reading.at > -math.inf else "retained"
 
     def age(self, name: str) -> float | None:
         reading = self.readings.get(name)
-        return self.now - reading.at if reading and reading.count else None
+        return self.now - reading.at if reading and reading.at > -math.inf else None
 
     def of_pump(self, pump: str) -> Iterator[Reading]:
         return (reading for name, reading in self.readings.items() if name.startswith(f"{pump}."))
@@ -161,23 +164,26 @@ class SignalTable:
         return self.readings[name]
 
     def _take(self, reading: Reading, sample: Sample, event: Telemetry) -> bool:
+        if event.retained:
+            return self._take_retained(reading, sample, event.source)
         value, age = sample.value, self.now - event.now.steady
+        was_good = self.value(reading.name) is not None
         if sample.time is not None:
             age = self._clock.age(sample.time)
-            unfit = self._untimely(reading, sample.time, age, event)
-            if unfit == "repeated":
-                return self._refuse(unfit)
-            if unfit is not None:
-                return self._set_aside(reading, unfit, event.source)
-        elif event.retained:
-            return self._set_aside(reading, "retained", event.source)
-        was_good, reading.source = self.value(reading.name) is not None, event.source
+            if (unfit := self._untimely(reading, sample.time, age, event.held)) is not None:
+                # A source that reports only changes has just said that the standing value is gone.
+                superseded = (event.held or reading.policy.on_change) and value != reading.value
+                if superseded or not was_good:
+                    reading.fault, reading.source = "late" if unfit == "repeated" else unfit, event.source
+                self._refuse(unfit)
+                return was_good and superseded
+        reading.source = event.source
         if value is None or not reading.kind.lowest <= value <= reading.kind.highest:
             reading.fault = "bad" if value is None else "impossible"
             self._refuse(reading.fault)
             return was_good
-        at = self.now if age <= 0 or event.held else self.now - age
-        if reading.count and at > reading.at:
+        at = event.now.steady if event.held else self.now - max(age, 0.0)
+        if at > reading.at > -math.inf:
             reading.note_gap(at - reading.at)
         changed = not was_good or (reading.kind.measure == "flag" and value != reading.value)
         reading.value, reading.at, reading.fault, reading.held = value, at, None, event.held
@@ -186,27 +192,37 @@ class SignalTable:
         self._note_time(event.now.wall if sample.time is None or event.held else sample.time, at)
         return changed
 
+    def _take_retained(self, reading: Reading, sample: Sample, source: str) -> bool:
+        """Never fresh. For a signal sent on change it is the last change, and stands if its source lives."""
+        value = sample.value
+        if self.value(reading.name) is None:
+            reading.fault, reading.source = "retained", source
+            if (
+                reading.policy.on_change
+                and value is not None
+                and reading.kind.lowest <= value <= reading.kind.highest
+            ):
+                reading.value, reading.at, reading.fault, reading.held = value, -math.inf, None, False
+                reading.count += 1
+                return False
+        self._refuse("retained")
+        return False
+
     def _untimely(
-        self, reading: Reading, stamp: float, age: float, event: Telemetry
-    ) -> Quality | Literal["repeated"] | None:
+        self, reading: Reading, stamp: float, age: float, held: bool
+    ) -> Literal["future", "late", "repeated"] | None:
         if age < -SourceTime.TOLERANCE:
             return "future"
+        if held:
+            return None
         # A last stamp that was itself ahead of our clock must not block the ones that follow it.
-        if stamp < reading.stamp and self._clock.age(reading.stamp) >= 0 and reading.fault != "lost":
+        if stamp < reading.stamp and self._clock.age(reading.stamp) >= 0:
             return "repeated"
-        standing = (event.held or reading.policy.on_change) and not event.retained
-        return "late" if age > reading.stale_after and not standing else None
+        return "late" if age > reading.stale_after and not reading.policy.on_change else None
 
     def _note_time(self, stamp: float, at: float) -> None:
         if self.newest_time is None or at >= self._newest_at:
             self.newest_time, self._newest_at = stamp, at
 
-    def _set_aside(self, reading: Reading, reason: Quality, source: str) -> bool:
-        """An untimely sample never displaces a fresh one; where there is none, it explains why."""
-        if self.value(reading.name) is None:
-            reading.fault, reading.source = reason, source
-        return self._refuse(reason)
-
-    def _refuse(self, reason: str) -> bool:
+    def _refuse(self, reason: str) -> None:
         self.refused[reason] = self.refused.get(reason, 0) + 1
-        return False

@@ -29,6 +29,8 @@ class SignalPolicy:
     stale_after: float | None = None  # None: judged from how often the signal arrives.
     # Sent only when it changes, so it stands while its source is heard from within `stale_after`.
     on_change: bool = False
+    # An absolute pressure, which was made gauge with the station file's air pressure.
+    absolute: bool = False
 
 
 @dataclass(frozen=True)

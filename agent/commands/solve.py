@@ -27,7 +27,7 @@ def command(
     start = resting_level(situation) if situation.level is None else situation.level
     if start is None:
         raise InputError(
-            f'{station_path}: the file does not say where the well rests; give a level, as in --level "2.5 m". '
+            f'{station_path}: the file does not say where the well rests; give it, as in --level "2.5 m". '
             "`pumpwatch check` lists what is missing"
         )
     snapshot = described_snapshot(station, situation, start)
@@ -93,7 +93,8 @@ def _print_well(station: Station, snapshot: Snapshot) -> None:
     for crossing in outlook.crossings:
         whose = f" of {crossing.pump}" if crossing.pump else ""
         console.print(
-            f"It passes the {crossing.code} limit{whose} at {length(crossing.level)} in {duration(crossing.in_s)}."
+            f"It passes the {crossing.code} limit{whose} at {length(crossing.level)} "
+            f"in {duration(crossing.in_s)}."
         )
     rows = [
         (duration(point.in_s), length(point.level), f"{length.number(point.low)} to {length(point.high)}")

@@ -65,7 +65,9 @@ def _from_gauges(
     velocity = pump.flow / equipment.suction[-1].area if pump.flow and equipment.suction else 0.0
     suction = since(signals, state.signal["suction_pressure"], moment)
     if suction is not None and model.knows_vapour:
-        pump.npsha = npsh_from_gauge(suction * 1000, plant.air_pressure, velocity, plant.water)
+        absolute = signals.readings[state.signal["suction_pressure"]].policy.absolute
+        air = model.filed_air_pressure if absolute else plant.air_pressure
+        pump.npsha = npsh_from_gauge(suction * 1000, air, velocity, plant.water)
         pump.npsh_source = "measured"
     discharge = since(signals, state.signal["discharge_pressure"], moment)
     if discharge is not None and pump.npsha is not None:

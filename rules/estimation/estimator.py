@@ -28,7 +28,7 @@ class Estimator:
         self.model = Model(station.plant)
         self._limits = station.limits
         self._states = [PumpState(pump) for pump in station.plant.pumps]
-        self._band = Band(kept.get("band_widths"))
+        self._band = Band(kept.get("band_widths"), kept.get("reaches"))
         self._flows = Flows(self._states, usual)
         self._learner = Learner(self.model)
         self._forecaster = Forecaster(station, self.model, self._flows, self._band)
@@ -61,5 +61,6 @@ class Estimator:
         return {
             "format": MEMORY_FORMAT,
             "band_widths": list(self._band.widths),
+            "reaches": list(self._band.reaches),
             "usual_flows_m3s": dict(self._flows.usual),
         }

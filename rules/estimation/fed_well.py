@@ -14,7 +14,7 @@ from rules.estimation.model import Model
 # For the logarithms of the two factors and the basin's offset in m: the doubt at first, the drift
 # in an hour, and the furthest that each may go.
 _DOUBT = {RESISTANCE: 0.15, AREA: 0.1, BASIN: 0.15}
-_HOURLY_DRIFT = {RESISTANCE: 0.02, AREA: 0.005, BASIN: 0.15}
+_HOURLY_DRIFT = {RESISTANCE: 0.02, AREA: 0.005, BASIN: 0.04}
 _FURTHEST = {RESISTANCE: math.log(5), AREA: math.log(2), BASIN: 10.0}
 _MEASURED_BASIN_SHARE = 0.1
 _FLOW_ERROR = 0.01  # Of the draw, from one second to the next.

@@ -57,19 +57,23 @@ class Forecaster:
         if snapshot.disturbed_at != self._moved_at and not self._filling:
             self._band.withdraw()
         self._moved_at = snapshot.disturbed_at
-        if is_new and self._band.wants_forecast(now):
-            self._band.promise(now, snapshot.outlook.points)
+        if level is not None and is_new and self._band.wants_forecast(now):
+            self._band.promise(now, level, snapshot.outlook.points)
 
     def outlook(self, snapshot: Snapshot) -> Outlook:
         if snapshot.level is None or self._intake is None:
             return Outlook()
         if self._intake.kind == "reservoir":
-            course = Course(_HOUR, np.full(2, snapshot.level), snapshot.level, 0.0)
+            course = Course(_HOUR, snapshot.level + self._trend.rate * _HOUR, snapshot.level, 0.0)
             return self._open_water(snapshot, course, 0.0)
         if self._draw is None:
             return Outlook()
         if self._fed:
-            course = level_course(snapshot.network, self._draw, self._fed.level, self._fed.inflow)
+            start = snapshot.network, self._draw, self._fed.level, self._fed.inflow
+            course = level_course(*start)
+            if self._trend.rate:
+                drifting = level_course(*start, self._trend.rate)
+                course = replace(course, times=drifting.times, levels=drifting.levels)
             return self._open_water(snapshot, course, self._fed.resting_doubt())
         if self._filling and self._intake.storage:
             return self._inflow_outlook(snapshot, self._filling, self._intake.storage, self._draw)
@@ -118,11 +122,6 @@ class Forecaster:
     def _open_water(self, snapshot: Snapshot, course: Course, resting_doubt: float) -> Outlook:
         """A reservoir or a fed well: both follow a body of water that may itself be drifting."""
         rate, start = self._trend.rate, float(course.levels[0])
-        if rate:
-            hour = course.times <= HORIZONS[-1] * 1.1
-            course = replace(
-                course, times=course.times[hour], levels=(course.levels + rate * course.times)[hour]
-            )
         levels = np.interp(_HORIZONS, course.times, course.levels).tolist()
         points, slowness = [], (course.settling or 0.0) / 4 + HORIZONS[0]
         for seconds, level, width in zip(HORIZONS, levels, self._band.widths, strict=True):
@@ -130,9 +129,9 @@ class Forecaster:
                 resting_doubt * (1 - math.exp(-seconds / slowness)), _CHANGE_ERROR * (level - start)
             )
             drifting = 0.3 * rate * seconds
-            # A calm spell says nothing of the model's error, so it narrows only the noise's share.
+            # A calm spell says nothing of the model's error, so it narrows that share only so far.
             half = _NINETY_PERCENT * math.hypot(
-                1.4 * width * self._noise.deviation, max(width, 1.0) * modelled, drifting
+                1.4 * width * self._noise.deviation, max(width, 0.6) * modelled, drifting
             )
             points.append(ForecastPoint(seconds, level, level - half, level + half))
         return self._finish(snapshot, course, points)
@@ -141,18 +140,20 @@ class Forecaster:
         inflow = (snapshot.signals.value("well.inflow") or 0.0) + well.unexplained
         course = level_course(snapshot.network, draw, well.level, inflow)
         start = storage.volume(well.level)
-        # A table that begins above zero volume says where the floor is; an area alone does not.
-        empty = min(0.0, start) if storage.volumes[0] > 0 else -math.inf
+        # A table's first row is the well's floor; an area alone does not say where that is.
+        floor = -math.inf if storage.prismatic else min(storage.volumes[0], start)
         levels, points = np.interp(_HORIZONS, course.times, course.levels).tolist(), []
-        for seconds, level, width in zip(HORIZONS, levels, self._band.widths, strict=True):
-            volume = max(storage.volume(level), empty)
+        for seconds, level, width, reach in zip(
+            HORIZONS, levels, self._band.widths, self._band.reaches, strict=True
+        ):
+            volume = max(start + reach * (storage.volume(level) - start), floor)
             noise = self._noise.deviation * storage.area(level)
             half = (
                 _NINETY_PERCENT
                 * width
-                * math.hypot(noise, well.volume_doubt(seconds), 0.3 * (volume - start))
+                * math.hypot(noise, well.volume_doubt(seconds), 0.15 * (volume - start))
             )
-            edges = (volume, max(volume - half, empty), volume + half)
+            edges = (volume, max(volume - half, min(floor, 0.0)), volume + half)
             points.append(ForecastPoint(seconds, *map(storage.level, edges)))
         final, intake = course.final_level, self._intake
         low = intake.minimum_level if intake and intake.minimum_level is not None else -math.inf

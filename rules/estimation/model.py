@@ -35,6 +35,7 @@ class Model:
         self.file = self.corrected = self._packed_file = self._packed = Network(plant)
         # False while a signal that the file once stood in for is lost.
         self.knows_vapour = self.knows_basin = self.knows_outlet = True
+        self.filed_air_pressure = plant.air_pressure
         self._plant = plant
         self._kind = plant.intake.kind if plant.intake else None
         self._factors = self.corrections.factors()
