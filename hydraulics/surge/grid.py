@@ -14,7 +14,7 @@ from hydraulics.network import or_nan
 from hydraulics.pipes import MainPipe
 from hydraulics.plant import Main, Plant
 from hydraulics.surge.estimates import WAVE_SPEED
-from hydraulics.surge.records import LINE, MOST_REACHES
+from hydraulics.surge.records import LINE, MOST_REACHES, UNREACHED
 from hydraulics.water import G
 
 USUAL_STEP = 0.04  # s
@@ -108,7 +108,10 @@ def new_line(grid: Grid, barometric_head: float) -> Records:
     line["inertance"] = grid.impedance.sum() * grid.travel_time / count
     line["impedance"][:count] = grid.impedance
     line["friction_share"][:count] = grid.friction_share
-    line["admittance"][1:count] = 1 / (grid.impedance[:-1] + grid.impedance[1:])
+    pipes = np.array([grid.impedance, grid.friction_share])
+    changes = (np.abs(np.diff(pipes)) > 1e-9 * pipes[:, 1:]).any(axis=0)
+    joints = np.append(np.nonzero(changes)[0] + 1, count)
+    line["next_joint"][:count] = joints[np.searchsorted(joints, np.arange(count))]
     line["vapour_head"][: count + 1] = np.fmax(grid.crest - barometric_head, -math.inf)
-    line["highest"][: count + 1], line["lowest"][: count + 1] = -math.inf, math.inf
+    line["highest"][: count + 1], line["lowest"][: count + 1] = -UNREACHED, UNREACHED
     return lines

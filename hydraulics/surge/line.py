@@ -1,81 +1,153 @@
 """One step of the main by the method of characteristics, with discrete vapour cavities.
 
-A step is `meet_waves`, then whatever stands at the inlet calls `set_inlet`, then `send_waves`.
+The line holds, for each node, the two waves that are about to meet there: `forward` is H + B Q and
+`backward` is H - B Q. A wave keeps its place in memory while it travels, and the nodes slide past
+it. Within one pipe a step then changes nothing but friction, which is what makes it fast.
+
+A step is: whatever stands at the inlet calls `set_inlet` or `cavity_stands`, then `travel`.
 """
 
-from hydraulics.compiled import Record, kernel
+from hydraulics.compiled import Floats, Record, kernel
+from hydraulics.surge.records import SLIDE
 
 
 @kernel
-def meet_waves(line: Record, outlet_level: float, step: float) -> None:
-    """Head and flow at every node but the inlet, from the waves that reach it."""
-    last, boiling = line.reaches, 0
-    for before in range(last - 1):
-        node = before + 1
-        flow = (line.forward[before] - line.backward[node]) * line.admittance[node]
-        head = line.forward[before] - line.impedance[before] * flow
-        line.head[node], line.arriving[node], line.leaving[node] = head, flow, flow
-        boiling += head < line.vapour_head[node]
-    line.head[last] = outlet_level
-    line.arriving[last] = (line.forward[last - 1] - outlet_level) / line.impedance[last - 1]
-    if boiling or line.cavities:
-        _hold_cavities(line, step)
+def inlet_wave(line: Record) -> float:
+    """The inlet's head is this plus `line.impedance[0]` times the flow into the main."""
+    return float(line.backward[line.slid])
 
 
 @kernel
-def _hold_cavities(line: Record, step: float) -> None:
-    line.cavities = 0
-    for node in range(1, line.reaches):
-        vapour = line.vapour_head[node]
-        if line.cavity[node] > 0 or line.head[node] < vapour:
-            arriving = (line.forward[node - 1] - vapour) / line.impedance[node - 1]
-            if cavity_stands(line, node, arriving, step):
-                line.cavities += 1
+def flow_at(line: Record, node: int) -> float:
+    """At a node between the two ends."""
+    difference = line.forward[SLIDE - line.slid + node] - line.backward[line.slid + node]
+    return float(difference / (line.impedance[node - 1] + line.impedance[node]))
+
+
+@kernel
+def _send(line: Record, node: int, head: float, arriving: float, leaving: float) -> None:
+    """Start the waves that leave a node. The two flows differ only beside a cavity."""
+    if node > 0:
+        friction = line.resistance * line.friction_share[node - 1] * abs(arriving)
+        line.backward[line.slid + node] = head - arriving * (line.impedance[node - 1] - friction)
+    else:
+        line.inlet_head, line.inlet_flow = head, leaving
+    friction = line.resistance * line.friction_share[node] * abs(leaving)
+    line.forward[SLIDE - line.slid + node] = head + leaving * (line.impedance[node] - friction)
+    line.highest[node], line.lowest[node] = max(line.highest[node], head), min(line.lowest[node], head)
+
+
+@kernel
+def set_inlet(line: Record, flow: float) -> None:
+    _send(line, 0, inlet_wave(line) + line.impedance[0] * flow, flow, flow)
 
 
 @kernel
 def cavity_stands(line: Record, node: int, arriving: float, step: float) -> bool:
     """Grow or shrink the cavity at a node that takes in `arriving` at vapour pressure."""
-    vapour = line.vapour_head[node]
-    leaving = (vapour - line.backward[node]) / line.impedance[node]
-    line.cavity[node] = max(line.cavity[node] + (leaving - arriving) * step, 0.0)
-    if line.cavity[node] == 0:
-        return False
-    line.head[node], line.arriving[node], line.leaving[node] = vapour, arriving, leaving
-    line.largest_cavity = max(line.largest_cavity, line.cavity[node])
-    return True
+    vapour, before = line.vapour_head[node], line.cavity[node]
+    leaving = (vapour - line.backward[line.slid + node]) / line.impedance[node]
+    volume = line.cavity[node] = max(before + (leaving - arriving) * step, 0.0)
+    line.cavities += int(volume > 0) - int(before > 0)
+    if volume > 0:
+        line.largest_cavity = max(line.largest_cavity, volume)
+        _send(line, node, vapour, arriving, leaving)
+    return bool(volume > 0)
 
 
 @kernel
-def set_inlet(line: Record, flow: float) -> None:
-    line.head[0] = line.backward[0] + line.impedance[0] * flow
-    line.arriving[0], line.leaving[0] = flow, flow
+def _meet(line: Record, node: int, step: float) -> None:
+    """Any node between the ends: a joint of unlike pipes, or one that may hold a cavity."""
+    wave, impedance = line.forward[SLIDE - line.slid + node], line.impedance[node - 1]
+    flow, vapour = flow_at(line, node), line.vapour_head[node]
+    head = wave - impedance * flow
+    boiling = head < vapour or line.cavity[node] > 0
+    if not (boiling and cavity_stands(line, node, (wave - vapour) / impedance, step)):
+        _send(line, node, head, flow, flow)
 
 
 @kernel
-def send_waves(line: Record, resistance: float) -> None:
-    """Start the waves that the next step meets, and widen the envelope."""
-    last = line.reaches
-    for reach in range(last):
-        impedance, friction = line.impedance[reach], resistance * line.friction_share[reach]
-        head, down, up = line.head[reach], line.leaving[reach], line.arriving[reach + 1]
-        line.forward[reach] = head + down * (impedance - friction * abs(down))
-        line.backward[reach] = line.head[reach + 1] - up * (impedance - friction * abs(up))
-        line.highest[reach] = head if head > line.highest[reach] else line.highest[reach]
-        line.lowest[reach] = head if head < line.lowest[reach] else line.lowest[reach]
-    line.highest[last] = max(line.highest[last], line.head[last])
-    line.lowest[last] = min(line.lowest[last], line.head[last])
+def _leaves(forward: Floats, backward: Floats, lowest: Floats, highest: Floats) -> bool:
+    outside = False
+    for i in range(len(forward)):
+        head = (forward[i] + backward[i]) / 2
+        outside |= (head < lowest[i]) | (head > highest[i])
+    return outside
 
 
 @kernel
-def lay_column(line: Record, inlet_head: float, outlet_level: float, flow: float, resistance: float) -> None:
-    """Give the line the heads of water that moves as one column."""
-    friction, impedances = resistance * flow * abs(flow), 0.0
+def _widen(forward: Floats, backward: Floats, lowest: Floats, highest: Floats, vapour: Floats) -> bool:
+    """Widen the envelope to these heads, or return False if one of them boils."""
+    boiling = False
+    for i in range(len(forward)):
+        boiling |= (forward[i] + backward[i]) / 2 < vapour[i]
+    if not boiling:
+        for i in range(len(forward)):
+            # As sums, since a store that depends on a comparison is slow.
+            head = (forward[i] + backward[i]) / 2
+            highest[i] += max(head - highest[i], 0.0)
+            lowest[i] += min(head - lowest[i], 0.0)
+    return not boiling
+
+
+@kernel
+def _cross_pipe(line: Record, first: int, end: int, step: float) -> None:
+    """Nodes that have the same pipe on both sides."""
+    ahead, behind = SLIDE - line.slid, line.slid
+    forward, backward = (
+        line.forward[ahead + first : ahead + end],
+        line.backward[behind + first : behind + end],
+    )
+    lowest, highest = line.lowest[first:end], line.highest[first:end]
+    liquid = line.cavities == 0
+    if liquid and _leaves(forward, backward, lowest, highest):
+        liquid = _widen(forward, backward, lowest, highest, line.vapour_head[first:end])
+    if not liquid:
+        for node in range(first, end):
+            _meet(line, node, step)
+        return
+    friction = line.resistance * line.friction_share[first] / (2 * line.impedance[first]) ** 2
+    for i in range(len(forward)):
+        ahead_wave, behind_wave = forward[i], backward[i]
+        loss = friction * (ahead_wave - behind_wave) * abs(ahead_wave - behind_wave)
+        forward[i], backward[i] = ahead_wave - loss, behind_wave + loss
+
+
+@kernel
+def _slide(line: Record) -> None:
+    line.slid += 1
+    if line.slid == SLIDE:
+        for node in range(line.reaches + 1):
+            line.backward[node] = line.backward[SLIDE + node]
+            line.forward[SLIDE + line.reaches - node] = line.forward[line.reaches - node]
+        line.slid = 0
+
+
+@kernel
+def travel(line: Record, outlet_level: float, step: float) -> float:
+    """Step every node but the inlet, and return the flow at the outlet."""
+    first, last = 1, line.reaches
+    while first < last:
+        end = line.next_joint[first]
+        if end > first:
+            _cross_pipe(line, first, end, step)
+        if end < last:
+            _meet(line, end, step)
+        first = end + 1
+    flow = (line.forward[SLIDE - line.slid + last] - outlet_level) / line.impedance[last - 1]
+    _send(line, last, outlet_level, flow, flow)
+    _slide(line)
+    return float(flow)
+
+
+@kernel
+def lay_column(line: Record, inlet_head: float, outlet_level: float, flow: float) -> None:
+    """Give the line the waves of water that moves as one column."""
+    friction, impedances = line.resistance * flow * abs(flow), 0.0
     for reach in range(line.reaches):
         impedances += line.impedance[reach]
     accelerating, head = (inlet_head - outlet_level - friction) / impedances, inlet_head
     for node in range(line.reaches + 1):
-        line.head[node], line.arriving[node], line.leaving[node], line.cavity[node] = head, flow, flow, 0.0
+        _send(line, node, head, flow, flow)
         head -= friction * line.friction_share[node] + accelerating * line.impedance[node]
-    line.cavities = 0
-    send_waves(line, resistance)
+    _slide(line)

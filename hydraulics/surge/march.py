@@ -6,7 +6,7 @@ from hydraulics.compiled import Floats, Record, Records, kernel
 from hydraulics.network import resistance_at
 from hydraulics.storage import area_at
 from hydraulics.surge.junction import accept_flows, solve_junction
-from hydraulics.surge.line import cavity_stands, lay_column, meet_waves, send_waves, set_inlet
+from hydraulics.surge.line import cavity_stands, flow_at, inlet_wave, lay_column, set_inlet, travel
 from hydraulics.surge.machines import move
 
 _AREA_HOLDS = 0.002  # m of level over which the well's area is not looked up again
@@ -21,8 +21,7 @@ def main_resistance(system: Record, state: Record, flow: float) -> float:
 @kernel
 def _elastic_step(pumps: Records, units: Records, system: Record, state: Record, line: Record) -> None:
     step = state.fine_step
-    meet_waves(line, system.outlet_level, step)
-    base, impedance, vapour = line.backward[0], line.impedance[0], line.vapour_head[0]
+    base, impedance, vapour = inlet_wave(line), line.impedance[0], line.vapour_head[0]
     boiling, collapsed = line.cavity[0] > 0, False
     while True:
         pumped, vessel = solve_junction(
@@ -32,15 +31,15 @@ def _elastic_step(pumps: Records, units: Records, system: Record, state: Record,
             if cavity_stands(line, 0, pumped - vessel, step):
                 break
             boiling, collapsed = False, True
-        else:
+        elif collapsed or not base + impedance * (pumped - vessel) < vapour:
             set_inlet(line, pumped - vessel)
-            boiling = line.head[0] < vapour and not collapsed
-            if not boiling:
-                break
+            break
+        else:
+            boiling = True
     accept_flows(pumps, units, system, state, pumped, vessel, step)
-    state.main_head, state.main_flow = line.head[0], line.leaving[0]
-    faster = max(abs(state.main_flow), abs(line.arriving[line.reaches]))
-    send_waves(line, main_resistance(system, state, faster))
+    state.main_head, state.main_flow = line.inlet_head, line.inlet_flow
+    outflow = travel(line, system.outlet_level, step)
+    line.resistance = main_resistance(system, state, max(abs(state.main_flow), abs(outflow)))
 
 
 @kernel
@@ -98,7 +97,7 @@ def march(
     while until - state.time > state.fine_step / 2:
         calm = state.time - state.disturbed_at > state.ringing_time and not line.cavities
         if calm and state.elastic and state.gas_volume > 0:
-            state.main_flow = line.leaving[line.reaches // 2]
+            state.main_flow = flow_at(line, line.reaches // 2)
         state.elastic = not (calm or state.too_short)
         step = state.fine_step
         if calm:
@@ -111,8 +110,8 @@ def march(
         else:
             _rigid_step(pumps, units, system, state, line.inertance, step)
             if not calm or until - state.time - step <= state.fine_step / 2:
-                resistance = main_resistance(system, state, state.main_flow)
-                lay_column(line, state.main_head, system.outlet_level, state.main_flow, resistance)
+                line.resistance = main_resistance(system, state, state.main_flow)
+                lay_column(line, state.main_head, system.outlet_level, state.main_flow)
         if abs(state.level - area_level) > _AREA_HOLDS:
             per_area, area_level = 1 / area_at(levels, volumes, state.level), state.level
         _fill_well(system, state, per_area, step)

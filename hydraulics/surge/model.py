@@ -34,8 +34,8 @@ def _settle(pumps: Records, systems: Records, units: Records, states: Records, l
     for i in range(count):
         units[i].flow = flows[i]
         units[i].npsha = available_npsh(pumps[i], system, state.level, flows[i], state.pumped)
-    resistance = main_resistance(system, state, state.pumped)
-    lay_column(lines[0], state.main_head, system.outlet_level, state.pumped, resistance)
+    lines[0].resistance = main_resistance(system, state, state.pumped)
+    lay_column(lines[0], state.main_head, system.outlet_level, state.pumped)
 
 
 class Model:

@@ -12,7 +12,7 @@ from hydraulics.plant import Plant
 from hydraulics.surge.estimates import run_up_time
 from hydraulics.surge.march import march
 from hydraulics.surge.model import Model
-from hydraulics.surge.records import PUMP_SAMPLE, SAMPLE
+from hydraulics.surge.records import PUMP_SAMPLE, SAMPLE, UNREACHED
 
 _LEAST_RINGING = 10.0  # s
 
@@ -149,8 +149,9 @@ class Transient:
         return self.line["lowest"][:nodes], self.line["highest"][:nodes]
 
     def reset_envelope(self) -> None:
+        """Forget the past: the next step begins a new envelope."""
         lowest, highest = self.envelope()
-        lowest[:] = highest[:] = self.line["head"][: len(lowest)]
+        lowest[:], highest[:] = UNREACHED, -UNREACHED
 
     def recorded(self) -> tuple[Records, Records]:
         """The SAMPLE of each step, and for each pump a row of PUMP_SAMPLE that may be longer."""
