@@ -1,29 +1,64 @@
 """The `cavitation`, `vibration` and `flow_loss` conditions of every pump."""
 
+import zlib
 from typing import Any
 
-from rules.alarms.condition import Condition, Finding
+import numpy as np
+from numpy.lib.recfunctions import structured_to_unstructured
+
+from hydraulics.network import Network
+from hydraulics.plant import Plant
+from rules.alarms.condition import Condition
+from rules.detection.motion import Motion
+from rules.detection.pump_watch import PumpWatch
+from rules.detection.senses import BY_MODEL
 from rules.events import Burst
 from rules.snapshot import Snapshot
 from rules.station import Station
 
+MEMORY_VERSION = 1
+
 
 class Detector:
     def __init__(self, station: Station, memory: dict[str, Any] | None = None) -> None:
-        self._bursts: dict[str, Burst] = {}
+        self._label, self._model = station.detection.baseline_label, _fingerprint(station.plant)
+        self._motion = Motion(station.detection.settling_time)
+        self._watches = {
+            pump.name: PumpWatch(station, pump, self._recall(memory or {}, pump.name))
+            for pump in station.plant.pumps
+        }
 
     def assess(self, snapshot: Snapshot) -> list[Condition]:
+        self._motion.follow(snapshot)
         conditions = []
-        for name, pump in snapshot.pumps.items():
-            short = None if pump.npsha is None else pump.npsha < (pump.npshr or 1.0)
-            finding = Finding("high", f"{name} is cavitating.", "Reduce its flow.") if short else None
-            conditions.append(
-                Condition(f"{name}.cavitation", "cavitation", short, finding, pump.running is False, 3.0)
-            )
+        for name, watch in self._watches.items():
+            conditions += watch.assess(snapshot, snapshot.pumps[name], self._motion)
         return conditions
 
     def add_burst(self, burst: Burst) -> None:
-        self._bursts[burst.pump] = burst
+        if watch := self._watches.get(burst.pump):
+            watch.senses.add_burst(burst)
 
     def memory(self) -> dict[str, Any]:
-        return {"version": 1}
+        pumps = {name: watch.memory() for name, watch in self._watches.items()}
+        return {"version": MEMORY_VERSION, "label": self._label, "model": self._model, "pumps": pumps}
+
+    def _recall(self, memory: dict[str, Any], pump: str) -> dict[str, Any]:
+        if memory.get("version") != MEMORY_VERSION or memory.get("label") != self._label:
+            return {}
+        kept: dict[str, Any] = memory["pumps"].get(pump, {})
+        if kept and memory["model"] != self._model:
+            # Shares of the model's figures mean something else once the station file has changed.
+            baselines = {name: each for name, each in kept["baselines"].items() if name not in BY_MODEL}
+            return kept | {"baselines": baselines}
+        return kept
+
+
+def _fingerprint(plant: Plant) -> int:
+    network = Network(plant)
+    parts = [
+        structured_to_unstructured(network.pumps[["heads", "suction", "last_flow"]]),
+        structured_to_unstructured(network.system[["header", "main", "outlet_level"]]),
+        network.valve_resistances([50.0] * len(plant.pumps)),
+    ]
+    return zlib.crc32(" ".join(f"{value:.4g}" for part in parts for value in np.ravel(part)).encode())

@@ -1,0 +1,60 @@
+"""The throttle or speed that would give a cavitating pump its margin back."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from hydraulics.operating_point import duty, operating_point
+from hydraulics.plant import Pump
+from rules.snapshot import PumpSnapshot, Snapshot
+from rules.station import Limits
+
+Control = Literal["speed", "valve"]
+_RESERVE = 0.2  # m beyond the limit, so that noise does not break it again.
+_LEAST_FLOW_SHARE = 0.2  # Of the curve's last flow, where the file gives no minimum.
+
+
+class Remedy(NamedTuple):
+    control: Control
+    percent: int
+    flow: float
+
+
+def find_remedy(snapshot: Snapshot, pump: PumpSnapshot, limits: Limits) -> Remedy | None:
+    """The smallest change that restores the margin at the present level, if the model shows one."""
+    network, level = snapshot.network, snapshot.level
+    index = network.plant.names.index(pump.name)
+    equipment = network.plant.pumps[index]
+    if level is None or pump.file_flow is None or pump.npsha is None or equipment.curve is None:
+        return None
+    speeds = [each.speed or 0.0 for each in snapshot.pumps.values()]
+    valves = [100.0 if each.valve is None else each.valve for each in snapshot.pumps.values()]
+    # What the gauge reads below the model is a loss that the model lacks, and it falls with the flow.
+    hidden = 0.0
+    if pump.npsh_source == "measured" and pump.flow:
+        modelled = duty(network, index, speeds[index], level, pump.flow, snapshot.flow or pump.flow).npsha
+        hidden = max((pump.npsha if modelled is None else modelled) - pump.npsha, 0.0) / pump.flow**2
+    least_flow = equipment.type.minimum_flow or _LEAST_FLOW_SHARE * equipment.curve.last_flow
+    for control, percent in _choices(equipment, speeds[index], valves[index]):
+        tried_speeds, tried_valves = list(speeds), list(valves)
+        if control == "speed":
+            tried_speeds[index] = percent / 100
+        else:
+            tried_valves[index] = percent
+        after = operating_point(network, tried_speeds, tried_valves, level).duties[pump.name]
+        if after.npsha is None or after.npshr is None:
+            return None
+        spare = after.npsha - hidden * after.flow**2 - limits.npsh_needed(after.npshr)
+        if after.flow >= least_flow and spare >= _RESERVE:
+            return Remedy(control, percent, after.flow)
+    return None
+
+
+def _choices(pump: Pump, speed: float, valve: float) -> Iterator[tuple[Control, int]]:
+    if pump.drive == "variable":
+        for percent in range(round(100 * speed) - 1, math.ceil(100 * pump.minimum_speed) - 1, -1):
+            yield "speed", percent
+    if pump.valve and pump.valve.throttle:
+        for percent in (*range(95, 30, -5), *range(30, 4, -1)):
+            if percent < valve - 1:
+                yield "valve", percent

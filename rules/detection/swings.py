@@ -1,0 +1,77 @@
+"""The shape of a few recent readings: noise, a step, a dip or surging."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+NOISE_SPAN = 5.0  # Usual steps between readings that noise alone seldom spans.
+_LEAST_LEG, _GREATEST_LEG = 0.1, 0.3  # Of the usual flow.
+_REBOUND = 0.6  # Of a dip's depth. A valve closed too far and eased back gives less.
+_PLATEAU_READINGS, _PLATEAU_BAND = 8, 0.04
+_COLLAPSED = 0.25
+_RECENT = 12  # Readings without a dip that end a surge.
+
+
+def legs(values: Sequence[float], size: float) -> int:
+    """How many rises and falls of more than `size` there are: 1 for a step, 2 for a dip.
+
+    >>> legs([9, 9, 5, 5], 2), legs([9, 5, 6, 9], 2), legs([9, 2, 8, 7, 1, 6], 2)
+    (1, 2, 4)
+    """
+    count, rising = 0, None
+    lowest = highest = values[0]
+    for value in values:
+        lowest, highest = min(lowest, value), max(highest, value)
+        if rising is not True and value - lowest > size:
+            count, rising, highest = count + 1, True, value
+        elif rising is not False and highest - value > size:
+            count, rising, lowest = count + 1, False, value
+    return count
+
+
+def steps(values: Sequence[float]) -> list[float]:
+    """The changes between readings. Repeats are left out, so a coarse sensor shows its resolution."""
+    return [abs(after - before) for before, after in pairwise(values) if after != before]
+
+
+def surges(shares: Sequence[float], noise: float, depth: float, quick: bool) -> bool:
+    """Whether a flow, in shares of the usual, collapses and comes back as it does with gas in the pump.
+
+    A valve or a leak moves the flow once and leaves it. `quick` says that the readings span about a
+    minute or less, too short for a valve to be shut and opened again.
+    """
+    # A reading of exactly zero is a meter dropping out.
+    if sum(0 < share < 1 - depth for share in shares) < 2:
+        return False
+    if min(shares[-_RECENT:]) >= 1 - depth / 2:
+        return False
+    count = legs(shares, min(max(_LEAST_LEG, NOISE_SPAN * noise), _GREATEST_LEG))
+    if not quick:
+        return count >= 6
+    if _rests_low(shares, depth, noise):
+        return count >= 5
+    return count >= 3 or (count == 2 and _dips(shares, depth))
+
+
+def surges_alone(values: Sequence[float]) -> bool:
+    """The same with nothing learned, where only wide and repeated swings can tell."""
+    if 4 * sum(value <= 0 for value in values) > len(values):  # Noise around no flow at all.
+        return False
+    peak = sorted(values)[-2]
+    if min(values[-_RECENT:]) >= 0.5 * peak:
+        return False
+    return legs(values, 0.5 * peak) >= 5 and 3 * sum(value < 0.5 * peak for value in values) >= len(values)
+
+
+def _dips(shares: Sequence[float], depth: float) -> bool:
+    lowest = min(shares)
+    bottom = shares.index(lowest)
+    before, after = max(shares[: bottom + 1]), max(shares[bottom:])
+    lasts = sum(0 < share < 1 - depth / 2 for share in shares) >= 3
+    return lasts and before - lowest >= depth and after - lowest >= _REBOUND * (before - lowest)
+
+
+def _rests_low(shares: Sequence[float], depth: float, noise: float) -> bool:
+    """Whether the flow held steady part of the way down, as behind a valve."""
+    band = max(_PLATEAU_BAND, 3 * noise)
+    stretches = (shares[i : i + _PLATEAU_READINGS] for i in range(len(shares) - _PLATEAU_READINGS + 1))
+    return any(_COLLAPSED < min(part) < 1 - depth and max(part) - min(part) <= band for part in stretches)
