@@ -1,31 +1,98 @@
-"""The station file's pump curves."""
+"""The station file's pump curves: written out, read from a file, or estimated from the impeller."""
 
+import math
 import operator
-from typing import Annotated, Self
+from pathlib import Path
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import ValidationInfo, model_validator
 
-from agent.station_file.fields import KeyProblem, Table, column, require_order
+from agent.errors import InputError
+from agent.station_file.fields import Diameter, KeyProblem, Share, Table, column, measured, require_order
 from hydraulics.curve_fitting import fit_curve
 from hydraulics.curves import PumpCurve
+from hydraulics.impeller import Impeller, shockless_flow
+
+_SI_UNITS = {"flow": "m3/s", "head": "m", "npshr": "m", "power": "W", "efficiency": "%"}
+Angle = Annotated[float, measured("angle", math.radians(4.999), math.radians(75.001))]
+
+
+class ImpellerTable(Table):
+    """Angles are the blades', from the tangent."""
+
+    diameter: Diameter
+    outlet_width: Annotated[float, measured("length", 0.0005, 5)]
+    outlet_angle: Angle
+    design_flow: Annotated[float, measured("flow", 1e-6, 500)] | None = None
+    inlet_diameter: Diameter | None = None
+    inlet_width: Annotated[float, measured("length", 0.0005, 5)] | None = None
+    inlet_angle: Angle | None = None
+    hydraulic_efficiency: Share = Impeller.hydraulic_efficiency
+    volumetric_efficiency: Share = Impeller.volumetric_efficiency
+    mechanical_efficiency: Share = Impeller.mechanical_efficiency
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.design_flow is None and None in (self.inlet_diameter, self.inlet_width, self.inlet_angle):
+            raise KeyProblem(
+                "design_flow", "is missing; give it, or inlet_diameter, inlet_width and inlet_angle"
+            )
+        if (self.inlet_diameter or 0.0) >= self.diameter:
+            raise KeyProblem("inlet_diameter", "must be less than diameter; check both")
+        return self
+
+    def build(self, speed: float, blades: int) -> Impeller:
+        inlet = (self.inlet_diameter or 0.0, self.inlet_width or 0.0, self.inlet_angle or 0.0)
+        flow = self.design_flow or self.volumetric_efficiency * shockless_flow(speed, *inlet)
+        efficiencies = (self.hydraulic_efficiency, self.volumetric_efficiency, self.mechanical_efficiency)
+        return Impeller(
+            speed, self.diameter, self.outlet_width, self.outlet_angle, blades, flow, *efficiencies
+        )
 
 
 class CurveTable(Table):
-    flow: Annotated[tuple[float, ...], column("flow")]
+    """With `file`, the columns hold what was read from it."""
+
+    flow: Annotated[tuple[float, ...], column("flow")] = ()
     head: Annotated[tuple[float, ...], column("head")] | None = None
     npshr: Annotated[tuple[float, ...], column("head")] | None = None
     power: Annotated[tuple[float, ...], column("power")] | None = None
     efficiency: Annotated[tuple[float, ...], column("fraction")] | None = None
+    file: str | None = None
+    impeller: ImpellerTable | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_file(cls, data: Any, info: ValidationInfo) -> Any:
+        data = {"file": data} if isinstance(data, str) else data
+        keys = {key.lower(): key for key in data} if isinstance(data, dict) else {}
+        if "file" not in keys or not isinstance(name := data[keys["file"]], str):
+            return data
+        if both := keys.keys() & _SI_UNITS.keys():
+            raise KeyProblem(min(both), "is given as well as file; keep the curve in one place")
+        from agent.pump_tables.curve_file import read_curve
+
+        try:
+            columns = read_curve(Path((info.context or {}).get("folder", ".")) / name.replace("\\", "/"))
+        except InputError as error:
+            raise KeyProblem("file", str(error)) from None
+        if "efficiency" in columns:
+            columns["efficiency"] = [100 * share for share in columns["efficiency"]]
+        return data | {key: {"unit": _SI_UNITS[key], "values": values} for key, values in columns.items()}
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        for key in CurveTable.model_fields:
+        if self.impeller and (self.head or self.power or self.efficiency):
+            raise KeyProblem("impeller", "only estimates head and power; remove it, or those columns")
+        if not self.flow and (self.npshr or not self.impeller):
+            raise KeyProblem("flow", 'is missing; add it, or name a table as in file = "curve.csv"')
+        for key in _SI_UNITS:
             values = getattr(self, key)
-            if values is not None and len(values) != len(self.flow):
+            if values and len(values) != len(self.flow):
                 raise KeyProblem(
                     key, f"has {len(values)} values for {len(self.flow)} flows; give one for each"
                 )
-            if values is not None and min(values) < 0:
+            if values and min(values) < 0:
                 raise KeyProblem(key, "has a value below zero; check the signs")
         require_order("flow", self.flow, operator.lt, "list the flows from the lowest up, each once")
         if self.head and self.head[-1] >= max(self.head):
@@ -36,5 +103,22 @@ class CurveTable(Table):
             raise KeyProblem("efficiency", "is over 100 %; check the values and the unit")
         return self
 
-    def build(self) -> PumpCurve:
-        return fit_curve(self.flow, self.head, self.npshr, self.power, self.efficiency)
+    def build(self, name: str = "", speed: float | None = None, blades: int | None = None) -> PumpCurve:
+        """`name`, `speed` and `blades` are the pump type's."""
+        if self.impeller is None:
+            return fit_curve(self.flow, self.head, self.npshr, self.power, self.efficiency)
+        if speed is None or blades is None:
+            key = f"pump_types.{name}.{'speed' if speed is None else 'blades'}"
+            raise KeyProblem(key, "is missing; a curve from the impeller needs it")
+        impeller = self.impeller.build(speed, blades)
+        if impeller.head(1.1 * impeller.design_flow) <= 0:
+            raise KeyProblem(
+                f"pump_types.{name}.curve.impeller",
+                "gives no head at its design flow; check the sizes, and that angles are from the tangent",
+            )
+        from agent.pump_tables.curve_file import filled
+
+        flows = impeller.flows()
+        npshrs = filled(flows, list(zip(self.flow, self.npshr, strict=True)), "npshr") if self.npshr else None
+        heads, powers = [impeller.head(flow) for flow in flows], [impeller.power(flow) for flow in flows]
+        return fit_curve(flows, heads, npshrs, powers, estimated=True)

@@ -1,0 +1,1 @@
+"""Tables of pump data: curves and suction tests."""
