@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from hydraulics.operating_point import duty, operating_point
+from hydraulics.operating_point import duty_at, operating_point
 from hydraulics.plant import Pump
 from rules.snapshot import PumpSnapshot, Snapshot
 from rules.station import Limits
@@ -32,8 +32,9 @@ def find_remedy(snapshot: Snapshot, pump: PumpSnapshot, limits: Limits) -> Remed
     # What the gauge reads below the model is a loss that the model lacks, and it falls with the flow.
     hidden = 0.0
     if pump.npsh_source == "measured" and pump.flow:
-        modelled = duty(network, index, speeds[index], level, pump.flow, snapshot.flow or pump.flow).npsha
-        hidden = max((pump.npsha if modelled is None else modelled) - pump.npsha, 0.0) / pump.flow**2
+        total = snapshot.flow or pump.flow
+        modelled = duty_at(network.pumps, network.system, index, speeds[index], level, pump.flow, total)[2]
+        hidden = max(0.0, modelled - pump.npsha) / pump.flow**2
     least_flow = equipment.type.minimum_flow or _LEAST_FLOW_SHARE * equipment.curve.last_flow
     for control, percent in _choices(equipment, speeds[index], valves[index]):
         tried_speeds, tried_valves = list(speeds), list(valves)
