@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from hydraulics.compiled import Floats, Record, Records, kernel
 from hydraulics.curves import homologous, required_npsh
 from hydraulics.network import Network, known, or_nan, resistance_at
 
-_TOLERANCE = 1e-10  # As a share of the flow.
+_TOLERANCE = 1e-9  # As a share of the flow.
 _DROOP_PROBES = 32
 
 
@@ -23,22 +23,28 @@ def _surplus(pump: Record, speed: float, valve: float, lift: float, flow: float)
 
 
 @kernel
-def pump_flow(pump: Record, speed: float, valve: float, lift: float) -> tuple[float, float]:
-    """Flow against `lift`, and its slope against lift. Of a drooping curve's two, the stable one."""
+def pump_flow(pump: Record, speed: float, valve: float, lift: float, guess: float) -> tuple[float, float]:
+    """Flow against `lift`, and its slope against lift. Of a drooping curve's two, the stable one.
+
+    `guess` is a flow to start from, or 0.
+    """
     low, high = speed * pump.stable_flow, math.inf
     probe = low / _DROOP_PROBES
     while _surplus(pump, speed, valve, lift, low)[0] <= 0:
         if low <= 0:
             return 0.0, 0.0
         low, high = max(low - probe, 0.0), low
-    guess = math.sqrt(max(speed * speed * pump.heads[0] - lift, 1e-3) / (valve + 1e-9))
-    flow = min(max(min(speed * pump.last_flow, guess), low), high)
+    if guess <= 0:
+        through_valve = math.sqrt(max(speed * speed * pump.heads[0] - lift, 1e-3) / (valve + 1e-9))
+        guess = min(speed * pump.last_flow, through_valve)
+    flow = min(max(guess, low), high)
     slope = -1.0
     for _ in range(80):
         surplus, slope = _surplus(pump, speed, valve, lift, flow)
         low, high = (flow, high) if surplus > 0 else (low, flow)
         better = flow - surplus / slope if slope < 0 else math.inf
-        if abs(better - flow) <= _TOLERANCE * flow:
+        if (better - flow) ** 2 <= _TOLERANCE * flow * flow:  # Newton's next error is this one's square.
+            flow = better
             break
         flow = better if low < better < high else min((low + high) / 2, 2 * low + pump.last_flow)
     return flow, 1 / min(slope, -1e-9)
@@ -58,10 +64,12 @@ def solve_flows(
         lift, delivered, slope = static + shared * total * total, 0.0, 0.0
         for i in range(len(pumps)):
             flows[i], change = (
-                pump_flow(pumps[i], speeds[i], valves[i], lift) if speeds[i] > 0 else (0.0, 0.0)
+                pump_flow(pumps[i], speeds[i], valves[i], lift, flows[i] if total > 0 else 0.0)
+                if speeds[i] > 0
+                else (0.0, 0.0)
             )
             delivered, slope = delivered + flows[i], slope + change
-        if abs(delivered - total) <= 10 * _TOLERANCE * total:
+        if abs(delivered - total) <= 100 * _TOLERANCE * total:
             return delivered
         if delivered > total and high - total <= 1e-7 * total:
             # No stable point: a drooping pump sits at its peak, and continuity sets its flow.
@@ -117,8 +125,21 @@ def balance(
     return total, level, system.outlet_level + resistance_at(system.main, total) * total**2
 
 
-@dataclass(frozen=True, slots=True)
-class Duty:
+@kernel
+def _survey(
+    pumps: Records, systems: Records, speeds: Floats, valves: Floats, level: float, duties: Floats
+) -> tuple[float, float, float]:
+    """`balance`, also filling a row of `duties` for each pump in the order of `Duty`'s fields."""
+    flows = np.empty(len(pumps))
+    total, level, head = balance(pumps, systems, speeds, valves, level, flows)
+    for i in range(len(pumps)):
+        values = (flows[i], *duty_at(pumps, systems, i, speeds[i], level, flows[i], total))
+        for field in range(len(values)):
+            duties[i, field] = values[field]
+    return total, level, head
+
+
+class Duty(NamedTuple):
     """What one running pump does. `power` is at the shaft, in W."""
 
     flow: float
@@ -128,8 +149,7 @@ class Duty:
     npshr: float | None
 
 
-@dataclass(frozen=True, slots=True)
-class OperatingPoint:
+class OperatingPoint(NamedTuple):
     level: float
     flow: float
     main_head: float
@@ -137,8 +157,10 @@ class OperatingPoint:
 
 
 def duty(network: Network, index: int, speed: float, level: float | None, flow: float, total: float) -> Duty:
-    values = duty_at(network.pumps, network.system, index, speed, or_nan(level), flow, total)
-    return Duty(flow, *map(known, values))
+    """One pump at a given flow, where `total` passes through the header."""
+    return Duty(
+        flow, *map(known, duty_at(network.pumps, network.system, index, speed, or_nan(level), flow, total))
+    )
 
 
 def operating_point(
@@ -148,14 +170,15 @@ def operating_point(
 
     Without `level`, a fed well or a reservoir stands where it rests.
     """
-    if not network.plant.solvable or (level is None and math.isnan(network.system["source_level"][0])):
+    plant = network.plant
+    if not plant.solvable or (level is None and (plant.intake is None or plant.intake.source_level is None)):
         raise ValueError("the operating point needs every head curve, the outlet level and a well level")
-    flows, valves = np.zeros(len(speeds)), network.valve_resistances(openings)
-    turning = np.array(speeds, dtype=float)
-    total, level, head = balance(network.pumps, network.system, turning, valves, float(or_nan(level)), flows)
+    rows, valves = np.empty((len(speeds), len(Duty._fields))), network.valve_resistances(openings)
+    start = math.nan if level is None else float(level)
+    total, level, head = _survey(network.pumps, network.system, np.array(speeds, float), valves, start, rows)
     duties = {
-        pump.name: duty(network, i, float(speeds[i]), level, float(flows[i]), total)
-        for i, pump in enumerate(network.plant.pumps)
-        if speeds[i] > 0
+        pump.name: Duty(row[0], *[None if math.isnan(value) else value for value in row[1:]])
+        for pump, speed, row in zip(plant.pumps, speeds, rows.tolist(), strict=True)
+        if speed > 0
     }
     return OperatingPoint(level, total, head, duties)

@@ -144,4 +144,4 @@ def _from_main_pressure(
         has_curve = equipment.curve is not None and equipment.curve.heads is not None
         if pump.flow is None and pump.speed and pump.valve is not None and has_curve:
             valve = equipment.valve_resistance(pump.valve)
-            pump.flow, pump.flow_source = pump_flow(record, pump.speed, valve, lift)[0], "model"
+            pump.flow, pump.flow_source = pump_flow(record, pump.speed, valve, lift, 0.0)[0], "model"

@@ -53,7 +53,7 @@ class Model:
         elif self._kind == "fed_well" and self._plant.intake:
             source, offset = (
                 signals.value_or("basin.level", self._plant.intake.source_level),
-                self.corrections.basin,
+                round(self.corrections.basin, 3),
             )
             self.knows_basin = source is not None
         levels = (source, offset, outlet, self._packed)
