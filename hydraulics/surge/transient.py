@@ -131,7 +131,21 @@ class Transient:
     @property
     def calm(self) -> bool:
         """Whether nothing has moved for so long that the waves are left out."""
-        return bool(self.state["time"] - self.state["disturbed_at"] > self.state["ringing_time"])
+        return self.until_calm < 0
+
+    @property
+    def until_calm(self) -> float:
+        """Seconds, if nothing more moves."""
+        return float(self.state["disturbed_at"] + self.state["ringing_time"] - self.state["time"])
+
+    def resting_point(self) -> tuple[float, float]:
+        """The level and flow at which a fed well or a reservoir ends, with the pumps as they are set."""
+        speeds, level = (
+            self.units["speed_target"] * self.units["powered"],
+            None if self.model.fed else self.level,
+        )
+        state = self.model.steady(speeds, self.units["valve_target"], level, None)[1][0]
+        return float(state["level"]), float(state["pumped"])
 
     def pump(self, name: str) -> PumpReading:
         index = self._index[name]

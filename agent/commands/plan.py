@@ -1,0 +1,83 @@
+"""`pumpwatch plan`."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from agent import operating_options as options
+from agent.errors import InputError
+from agent.printing import print_json, shown, table, terminal
+from agent.station_file import load_station
+from rules.display import duration
+from rules.planning.outcome import Outcome
+from rules.planning.plan import Plan
+from rules.planning.planner import plan
+from rules.planning.steps import Switch, exact_duration
+
+
+def command(
+    station_path: options.StationPath,
+    running: options.Running = "",
+    start: Annotated[list[str] | None, typer.Option("--start", help="The pump to start.")] = None,
+    stop: Annotated[list[str] | None, typer.Option("--stop", help="The pump to stop.")] = None,
+    level: options.Level = None,
+    valve: options.Valves = None,
+    speed: options.Speeds = None,
+    inflow: options.Inflow = None,
+    as_json: options.Json = False,
+) -> None:
+    """Whether a pump may be started or stopped, and by which steps."""
+    asked = [*(start or ()), *(stop or ())]
+    if len(asked) != 1:
+        raise InputError("name one pump to switch, as in --start P2 or --stop P2")
+    action: Switch = "start" if start else "stop"
+    station = load_station(station_path).station
+    situation = options.situation_from_options(station, running, level, valve, speed, inflow)
+    advice = plan(station, situation, action, options.pump_named(station, asked[0], f"--{action}"))
+    if as_json:
+        print_json({"id": None, **advice.payload()})
+    else:
+        _print(advice)
+
+
+def _print(advice: Plan) -> None:
+    console, units = terminal(), advice.units
+    console.print(f"{advice.verdict.replace('_', ' ').upper()}: {advice.summary}", style="bold")
+    rows = [(exact_duration(step.at), step.text(units)) for step in advice.steps]
+    rows += [(exact_duration(step.at), f"If you wish: {step.text(units)}") for step in advice.afterwards]
+    if rows:
+        console.print()
+        console.print(table(("At", "Step"), rows))
+    outcomes = {"Direct": advice.direct, "Advised": None if advice.verdict == "go" else advice.advised}
+    columns = {name: _figures(advice, outcome) for name, outcome in outcomes.items() if outcome}
+    if columns:
+        labels = next(iter(columns.values()))
+        console.print()
+        console.print(table(("", *columns), [(it, *(of[it] for of in columns.values())) for it in labels]))
+    why = [reason.text for reason in advice.reasons if reason.text != advice.summary]
+    notes = {
+        "Why": why,
+        "Mind": advice.warnings,
+        "Assumed": advice.assumed,
+        "Not checked": advice.not_checked,
+    }
+    for heading, lines in notes.items():
+        if lines:
+            console.print("\n  ".join([f"\n{heading}", *lines]))
+
+
+def _figures(advice: Plan, outcome: Outcome) -> dict[str, str]:
+    length = advice.units.length
+    figures: dict[str, tuple[float | None, Callable[[float], str]]] = {
+        "Least NPSH margin": (outcome.npsh_margin(), length),
+        "Lowest level": (outcome.level_min, length),
+        "Highest level": (outcome.level_max, length),
+        "Final level": (outcome.level_final, length),
+        "Settles in": (outcome.settling, duration),
+        "Lowest head in the main": (outcome.head_min, length),
+        "Highest head in the main": (outcome.head_max, length),
+        "Final flow": (outcome.flow_final, advice.units.flow),
+    }
+    broken = ", ".join(outcome.payload()["violations"]) or "none"
+    return {label: shown(*figure) for label, figure in figures.items()} | {"Limits broken": broken}

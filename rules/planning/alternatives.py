@@ -1,0 +1,122 @@
+"""Another moment, or another pump, for a switching that cannot be had as it was asked for."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from hydraulics.surge.transient import Transient
+from rules.display import duration
+from rules.planning.energy import kwh_per_m3
+from rules.planning.permissions import refusal
+from rules.planning.plan import Plan, Reason
+from rules.planning.situation import Situation
+from rules.planning.steps import Switch
+from rules.planning.switching import Question, ending
+from rules.station import Station
+
+_MOMENTS = (120, 300, 900, 3600, 4 * 3600)  # s from now
+_MOVED = 0.1  # m of level that make a moment worth another search
+_MOST_RIVALS = 3
+_THRIFTIER, _AS_MUCH = 0.95, 0.9  # Shares of the asked pump's kWh per m3, and of its flow.
+_RANK = {"go": 0, "sequence": 1}
+
+
+def later(
+    station: Station, situation: Situation, question: Question, refused: Plan, action: Switch, pump: str
+) -> Plan:
+    """`wait` in place of a refusal, if the level is on its way to where the switching is safe."""
+    search = question.search
+    model, tried = search.bench.model, search.level
+    if not model.stores or situation.level is None or (model.fed and search.final[1] is None):
+        return refused
+    states = [situation.pumps[name] for name in model.plant.names]
+    speeds, openings = [it.speed * it.running for it in states], [it.valve for it in states]
+    run = Transient(model, speeds, openings, situation.level, situation.inflow, calm_step=2.0)
+    for moment in _moments(situation, run):
+        run.advance(moment - run.time)
+        if abs(run.level - tried) < _MOVED:
+            continue
+        tried = run.level
+        if not _within_limits(situation, run.level):
+            break
+        then = replace(situation, level=run.level, inflow=run.inflow)
+        if Question(station, then, action, pump).answer().verdict in _RANK:
+            way = "risen" if run.level > situation.level else "fallen"
+            until = f"the level has {way} to {station.units.length(run.level)}, in about {duration(moment)}"
+            summary = f"Wait to {action} {pump} until {until}, then ask again."
+            return replace(refused, verdict="wait", summary=summary, wait=moment)
+    return refused
+
+
+def _moments(situation: Situation, run: Transient) -> list[float]:
+    """For an inflow well, times by which it has gone part of the way to the limit that it heads for."""
+    intake, net = situation.plant.intake, run.inflow - run.main_flow
+    limit = intake and (intake.overflow_level if net > 0 else intake.minimum_level)
+    if run.model.fed or not intake or not intake.storage or limit is None or abs(net) < 1e-9:
+        return list(_MOMENTS)
+    seconds = (intake.storage.volume(limit) - intake.storage.volume(run.level)) / net
+    return [float(moment) for moment in seconds * np.array([0.15, 0.3, 0.5, 0.75]) if 0 < moment < 86400]
+
+
+def _within_limits(situation: Situation, level: float) -> bool:
+    intake, now = situation.plant.intake, situation.level
+    assert intake is not None and now is not None
+    limit = intake.overflow_level if level > now else intake.minimum_level
+    return limit is None or (limit - level) * (level - now) > 0
+
+
+def rivals(situation: Situation, action: Switch, pump: str, twins: bool) -> list[str]:
+    """One of each kind of pump that could be switched instead. `twins` allows the asked pump's kind."""
+    kinds = {} if twins else {_kind(situation, pump): pump}
+    for other in situation.plant.pumps:
+        if other.name != pump and not refusal(other, situation.pumps[other.name], action):
+            kinds.setdefault(_kind(situation, other.name), other.name)
+    return [name for name in kinds.values() if name != pump][:_MOST_RIVALS]
+
+
+def _kind(situation: Situation, name: str) -> Hashable:
+    pump, state = situation.plant.pump(name), situation.pumps[name]
+    suction = tuple(replace(pipe, loss_factor=round(pipe.loss_factor, 1)) for pipe in pump.suction)
+    return pump.type.name, pump.elevation, suction, pump.valve, pump.drive, round(state.speed, 1)
+
+
+def with_better_pump(
+    station: Station, situation: Situation, asked: Plan, question: Question | None, action: Switch, pump: str
+) -> Plan:
+    """`question` is None if the asked pump was refused before any hydraulics."""
+    for name in rivals(situation, action, pump, twins=question is None):
+        rival = Question(station, situation, action, name)
+        plan = rival.answer()
+        if plan.verdict not in _RANK:
+            continue
+        if asked.verdict not in _RANK:
+            return naming(asked, name, f"{name} can be {_done(action)} instead")
+        if question and (why := _advantage(question, asked, rival, plan, action)):
+            return naming(asked, name, f"{name} is the better choice, as {why}")
+    return asked
+
+
+def naming(plan: Plan, pump: str, clause: str) -> Plan:
+    reasons = (*plan.reasons, Reason("better_pump", f"{clause}.", pump))
+    return replace(plan, summary=f"{plan.summary[:-1]}; {clause}.", reasons=reasons, better_pump=pump)
+
+
+def _done(action: Switch) -> str:
+    return "started" if action == "start" else "stopped"
+
+
+def _advantage(question: Question, asked: Plan, rival: Question, plan: Plan, action: Switch) -> str | None:
+    def figures(of: Question, its: Plan) -> tuple[float, float]:
+        steady, setting = of.search.steady, ending(of.search, its.steps)
+        weight = of.search.bench.plant.water.weight
+        return steady.flow(setting, steady.resting_level), kwh_per_m3(steady, setting, weight)
+
+    (flow, energy), (rival_flow, rival_energy) = figures(question, asked), figures(rival, plan)
+    if rival_flow < _AS_MUCH * flow or (action == "stop" and _AS_MUCH * rival_flow > flow):
+        return None
+    if rival_energy < _THRIFTIER * energy:
+        return f"the station then uses {1 - rival_energy / energy:.0%} less energy for each m3"
+    if _RANK[plan.verdict] < _RANK[asked.verdict]:
+        return f"it can be {_done(action)} directly"
+    return None

@@ -1,0 +1,95 @@
+"""How near each pump came to its limits in a recorded run."""
+
+import math
+
+import numpy as np
+
+from hydraulics.compiled import Floats, Record, Records, kernel
+from hydraulics.curves import homologous, required_npsh
+
+NPSH_TIME = 0.5  # s for which a shortfall must last
+# `cavitation` is NPSHa - NPSHr. It is no limit of its own, but a plant off its file must keep it.
+PUMP_CODES = ("npsh", "cavitation", "motor_power", "runout", "low_flow")
+_NPSH, _CAVITATION, _POWER, _RUNOUT, _LOW_FLOW = range(5)
+RULE = np.dtype(
+    [
+        (name, np.float64)
+        for name in (
+            "npsh_ratio",
+            "npsh_margin",
+            "motor_power",
+            "minimum_flow",
+            "low_flow_time",
+            "overload_time",
+        )
+    ]
+)
+VERDICT = np.dtype([(name, np.float64) for name in ("least", "initial", "final", "broken_at")])
+
+
+@kernel
+def pump_rooms(
+    pump: Record, rule: Record, flow: float, speed: float, npsha: float
+) -> tuple[float, float, float, float]:
+    """Metres above the NPSH limit and above NPSHr; spare shares of the motor and of the curve."""
+    npshr = required_npsh(pump.npshrs, pump.last_flow, flow, speed)
+    power = speed * homologous(pump.powers, pump.last_flow, flow, speed)[0]
+    room = npsha - npshr - max((rule.npsh_ratio - 1) * npshr, rule.npsh_margin)
+    return room, npsha - npshr, 1 - power / rule.motor_power, 1 - flow / (speed * pump.last_flow)
+
+
+@kernel
+def _sustained(times: Floats, rooms: Floats, window: float, queue: Records, verdict: Record) -> None:
+    """The least room that lasts for a whole window. `queue` holds the window's falling maxima."""
+    verdict.least, verdict.initial, verdict.final, verdict.broken_at = math.inf, rooms[0], rooms[-1], math.nan
+    front, back = 0, 0
+    for i in range(len(times)):
+        while back > front and rooms[queue[back - 1]] <= rooms[i]:
+            back -= 1
+        queue[back], back = i, back + 1
+        while times[queue[front]] < times[i] - window:
+            front += 1
+        room = rooms[queue[front]]
+        if room < verdict.least and times[i] >= window:
+            if room < 0 <= verdict.least:
+                verdict.broken_at = times[i] - window
+            verdict.least = room
+
+
+@kernel
+def _starved(times: Floats, samples: Records, rule: Record, verdict: Record) -> None:
+    longest, since = 0.0, 0.0
+    verdict.broken_at = math.nan
+    for i in range(len(times)):
+        if not (samples[i].powered and samples[i].flow < rule.minimum_flow):
+            since = times[i]
+        elif times[i] - since > longest:
+            if times[i] - since > rule.low_flow_time >= longest:
+                verdict.broken_at = since + rule.low_flow_time
+            longest = times[i] - since
+    verdict.least = verdict.final = rule.low_flow_time - longest if longest > 0 else math.inf
+    verdict.initial = math.inf
+
+
+@kernel
+def judge_pumps(
+    pumps: Records, rules: Records, times: Floats, samples: Records, verdicts: Records, margins: Floats
+) -> None:
+    """Fill a VERDICT for each pump and code, and lower `margins` to the least NPSHa - NPSHr of each step.
+
+    A room is infinite where the limit does not apply or cannot be computed.
+    """
+    rooms, queue = np.empty((_LOW_FLOW, len(times))), np.empty(len(times), np.int64)
+    for p in range(len(pumps)):
+        rule = rules[p]
+        for i in range(len(times)):
+            sample, found = samples[p, i], (math.nan, math.nan, math.nan, math.nan)
+            if sample.run_up:
+                found = pump_rooms(pumps[p], rule, sample.flow, sample.speed, sample.npsha)
+            for code in range(_LOW_FLOW):
+                rooms[code, i] = math.inf if math.isnan(found[code]) else found[code]
+            margins[i] = min(margins[i], rooms[_CAVITATION, i])
+        for code in range(_LOW_FLOW):
+            window = NPSH_TIME if code in (_NPSH, _CAVITATION) else rule.overload_time
+            _sustained(times, rooms[code], window, queue, verdicts[p, code])
+        _starved(times, samples[p], rule, verdicts[p, _LOW_FLOW])

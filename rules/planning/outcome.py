@@ -1,0 +1,139 @@
+"""What came of carrying out some steps on a model, and how much room it must leave."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hydraulics.compiled import Floats
+
+LIMIT_CODES = (
+    *("npsh", "motor_power", "runout", "low_flow"),
+    *("level_low", "level_high", "pressure_high", "pressure_low"),
+)
+Reserve = Mapping[str, float]
+
+# Room to keep to each limit: m of head or level, shares of motor power and flow, and s of low flow.
+RESERVE: Reserve = {
+    "npsh": 0.15,
+    "motor_power": 0.01,
+    "runout": 0.015,
+    "low_flow": 8.0,
+    "level_low": 0.1,
+    "level_high": 0.05,
+    "pressure_high": 2.5,
+    "pressure_low": 2.0,
+}
+NO_RESERVE: Reserve = dict.fromkeys(RESERVE, 0.0)
+# The size of a shortfall that counts as one unit of harm.
+_HARM = {**RESERVE, "cavitation": 0.1, "low_flow": 30.0, "pressure_high": 0.5, "pressure_low": 0.5}
+_NO_WORSE = 0.3  # Of a unit of harm.
+
+
+class Room(NamedTuple):
+    """The distance to one limit: the least, before the steps, and at the end. Below 0 it is broken."""
+
+    code: str
+    pump: str | None
+    least: float
+    initial: float
+    final: float
+    broken_at: float | None = None
+    distance: float | None = None  # Along the main, in m; None for an air vessel that runs empty.
+
+    @property
+    def inherited(self) -> bool:
+        """Broken before the steps, and made no worse by them."""
+        return self.initial < 0 and self.least >= self.initial - _NO_WORSE * _HARM[self.code]
+
+    def keeps(self, reserve: float) -> bool:
+        """A station that has less than the reserve to begin with need only keep half of what it has."""
+        if self.least >= min(reserve, max(self.initial / 2, 0.0)):
+            return True
+        # No switching can mend a main that lies too high or too low.
+        return self.inherited and (self.final >= 0 or self.code.startswith("pressure"))
+
+
+class NextLimit(NamedTuple):
+    code: str
+    in_s: float
+    pump: str | None = None
+
+
+class Trace(NamedTuple):
+    times: Floats
+    levels: Floats
+    margins: Floats  # The least NPSHa - NPSHr; infinite while no pump runs.
+    heads: Floats
+
+
+@dataclass
+class Outcome:
+    rooms: list[Room] = field(default_factory=list)
+    complete: bool = True  # False: given up at a broken limit.
+    level_final: float | None = None
+    level_min: float | None = None
+    level_max: float | None = None
+    settling: float | None = None
+    head_max: float | None = None
+    head_min: float | None = None
+    flow_final: float | None = None
+    next_limit: NextLimit | None = None  # For an inflow well, after the time that was judged.
+    trace: Trace | None = None
+
+    def short_of(self, reserve: Reserve) -> list[Room]:
+        return [room for room in self.rooms if room.code in reserve and not room.keeps(reserve[room.code])]
+
+    def keeps(self, reserve: Reserve) -> bool:
+        return self.complete and not self.short_of(reserve)
+
+    @property
+    def broken(self) -> list[Room]:
+        """Soonest first."""
+        rooms = [room for room in self.rooms if room.least < 0 and room.code in LIMIT_CODES]
+        return sorted(rooms, key=lambda room: room.broken_at or 0.0)
+
+    @property
+    def harm(self) -> float:
+        """What stays broken counts most."""
+        lasting = sum(5 * max(-room.final, 0.0) / _HARM[room.code] for room in self.rooms)
+        return lasting + sum(max(-room.least, 0.0) / _HARM[room.code] for room in self.rooms)
+
+    def npsh_margin(self, pump: str | None = None) -> float | None:
+        margins = [r.least for r in self.rooms if r.code == "cavitation" and pump in (None, r.pump)]
+        return min(margins, default=None)
+
+    def payload(self) -> dict[str, Any]:
+        codes, ahead = {room.code for room in self.broken}, self.next_limit
+        return {
+            "level_final_m": rounded(self.level_final),
+            "level_min_m": rounded(self.level_min),
+            "level_max_m": rounded(self.level_max),
+            "settling_s": rounded(self.settling, 0),
+            "npsh_margin_min_m": rounded(self.npsh_margin()),
+            "head_max_m": rounded(self.head_max),
+            "head_min_m": rounded(self.head_min),
+            "flow_final_m3s": rounded(self.flow_final, 6),
+            "next_limit": ahead and {"code": ahead.code, "pump": ahead.pump, "in_s": round(ahead.in_s)},
+            "violations": [code for code in LIMIT_CODES if code in codes],
+        }
+
+
+def rounded(value: float | None, decimals: int = 3) -> float | None:
+    return round(float(value), decimals) if value is not None and math.isfinite(value) else None
+
+
+def thinned(trace: Trace, points: int = 100) -> dict[str, list[float | None]]:
+    """A short series for plots: dense at first, and with each stretch's worst margin and head."""
+    marks = trace.times[-1] * np.linspace(0.0, 1.0, points, endpoint=False) ** 2
+    starts = np.unique([0, *np.searchsorted(trace.times, marks[1:]), 1, len(trace.times) - 1])
+    highest, lowest = np.maximum.reduceat(trace.heads, starts), np.minimum.reduceat(trace.heads, starts)
+    columns = {
+        "time_s": trace.times[starts],
+        "level_m": trace.levels[starts],
+        "npsh_margin_m": np.minimum.reduceat(trace.margins, starts),
+        "head_m": np.where(highest + lowest > 2 * trace.heads[-1], highest, lowest),
+    }
+    return {name: [rounded(value) for value in column.tolist()] for name, column in columns.items()}

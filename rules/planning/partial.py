@@ -1,0 +1,164 @@
+"""Advice for a station whose file gives no operating point: a balance of the flows that are known."""
+
+import math
+from statistics import fmean
+
+import numpy as np
+
+from hydraulics.network import Network, known
+from hydraulics.operating_point import duty_at
+from hydraulics.plant import Plant
+from hydraulics.well import Course, Draw, feed_flow, level_course
+from rules.planning import wording
+from rules.planning.coverage import gaps
+from rules.planning.outcome import NO_RESERVE, Outcome, Room, Trace
+from rules.planning.permissions import broken_start_rule
+from rules.planning.plan import Plan, Reason
+from rules.planning.recovery import forecast
+from rules.planning.rehearsal import INFLOW_WELL_HORIZON
+from rules.planning.rooms import level_rooms, note_course
+from rules.planning.sequences import Script
+from rules.planning.settings import Position
+from rules.planning.situation import Situation
+from rules.planning.steps import Steps
+from rules.station import Limits, Station
+
+_NO_POINT = "the station file gives no operating point, which needs head curves and the outlet level"
+
+
+class Balance:
+    """Each pump keeps its measured flow, or else delivers what its like do or its best-efficiency flow."""
+
+    def __init__(self, limits: Limits, situation: Situation, steps: Steps) -> None:
+        self._limits, self._situation, plant = limits, situation, situation.plant
+        self.before = {name for name, pump in situation.pumps.items() if pump.running}
+        switched = {step.pump: step.action == "start" for step in steps if step.to is None}
+        self.after = {name for name in plant.names if switched.get(name, name in self.before)}
+        flows = {name: self._flow(name) for name in self.before | self.after}
+        self._flows = {name: flow for name, flow in flows.items() if flow is not None}
+        self._network, self._complete = Network(plant), len(self._flows) == len(flows)
+        self.course = self._course(plant)
+        self.outcome = self._judged(plant)
+
+    def _flow(self, name: str) -> float | None:
+        plant, pumps = self._situation.plant, self._situation.pumps
+        measured = {other: flow for other in self.before if (flow := pumps[other].flow)}
+        kind = plant.pump(name).type
+        alike = [flow for other, flow in measured.items() if plant.pump(other).type.name == kind.name]
+        return measured.get(name) or (fmean(alike) if alike else kind.curve.best_flow if kind.curve else None)
+
+    def _total(self, names: set[str]) -> float:
+        return sum(self._flows.get(name, 0.0) for name in names)
+
+    def _course(self, plant: Plant) -> Course | None:
+        intake, level, inflow = plant.intake, self._situation.level, self._situation.inflow
+        if not (intake and intake.storage and level is not None and self._complete):
+            return None
+        if intake.kind == "fed_well" and (intake.source_level is None or not intake.feed):
+            return None
+        if inflow is None:
+            inflow = (
+                feed_flow(self._network, level) if intake.kind == "fed_well" else self._total(self.before)
+            )
+        return level_course(self._network, Draw.constant(self._total(self.after)), level, inflow)
+
+    def _judged(self, plant: Plant) -> Outcome:
+        course, level = self.course, self._situation.level
+        assert level is not None
+        fed = plant.intake is not None and plant.intake.kind == "fed_well"
+        times, levels = np.zeros(1), np.array([level])
+        if course:
+            times = course.times if fed else np.linspace(0.0, INFLOW_WELL_HORIZON, 37)
+            levels = np.interp(times, course.times, course.levels)
+        resting = course.final_level if course and fed else None
+        rooms = level_rooms(plant, times, levels, resting)
+        if course is None:
+            # All that is known is which way the switching pushes the level.
+            eased = "level_high" if len(self.after) > len(self.before) else "level_low"
+            rooms = [
+                room._replace(final=max(room.final, 0.0)) if room.code == eased else room for room in rooms
+            ]
+        outcome = Outcome(rooms + self._npsh_rooms(level, float(levels.min()), float(levels[-1])))
+        if course:
+            outcome.level_min, outcome.level_max = float(levels.min()), float(levels.max())
+            outcome.flow_final = self._total(self.after)
+            outcome.trace = Trace(times, levels, np.full(len(times), math.inf), np.full(len(times), math.nan))
+            outcome.level_final, outcome.settling = resting, course.settling if fed else None
+            if not fed:
+                later = course.times > times[-1]
+                rest = (
+                    np.append(0.0, course.times[later] - times[-1]),
+                    np.append(levels[-1], course.levels[later]),
+                )
+                note_course(outcome, plant, Course(*rest, course.final_level, course.settling), times[-1])
+        return outcome
+
+    def _npsh_rooms(self, level: float, lowest: float, last: float) -> list[Room]:
+        rooms = []
+        for index, name in enumerate(self._situation.plant.names):
+            if name not in self.after or name not in self._flows:
+                continue
+            state, flow = self._situation.pumps[name], self._flows[name]
+            network, point = self._network, (state.speed or 1.0, level, flow, self._total(self.after))
+            modelled, npshr = map(
+                known, duty_at(network.pumps, network.system, index, *map(float, point))[2:]
+            )
+            npsha = state.npsha if state.running and state.npsha is not None else modelled
+            if npsha is not None and npshr is not None:
+                for code, needed in (("npsh", self._limits.npsh_needed(npshr)), ("cavitation", npshr)):
+                    room = npsha - needed
+                    initial = room if state.running else math.inf
+                    rooms.append(Room(code, name, room + lowest - level, initial, room + last - level))
+        return rooms
+
+    def unchecked(self) -> list[tuple[str, str]]:
+        """NPSH is judged at today's flows only, which says too little to call it checked."""
+        plant = self._situation.plant
+        found = [(what, _NO_POINT) for what in ("NPSH", "motor load", "minimum flow", "surge")]
+        found += [gap for gap in gaps(plant, set()) if gap[0] != "surge"]
+        if self.course is None and not self._complete and plant.intake and plant.intake.kind != "reservoir":
+            found.append(("where the level goes", "the pumps' flows are not known"))
+        return found
+
+
+def advise_partly(station: Station, balance: Balance, situation: Situation, button: Steps) -> Plan:
+    (step,), direct = button, balance.outcome
+    if not direct.rooms:
+        text = (
+            f"No advice on {step.pump}: the station file has no level limits, pump curves or main to check."
+        )
+        return Plan("unknown", text, (Reason("station_file", text),))
+    reasons = wording.reasons(direct.broken, direct, station.units)
+    if short := direct.short_of(NO_RESERVE):
+        needs = "a higher level" if step.action == "start" else "a lower level, or another pump running"
+        summary = f"Do not {step.action} {step.pump}: {wording.harm(short, direct)}; it needs {needs}."
+        steps = button if step.action == "stop" else ()
+        return Plan("no_go", summary, reasons, steps, direct, direct if steps else None)
+    summary = f"Nothing that is known speaks against {'starting' if step.action == 'start' else 'stopping'} {step.pump}"
+    pump, state = situation.plant.pump(step.pump), situation.pumps[step.pump]
+    rule, steps = broken_start_rule(pump, state, step.action), button
+    if step.action == "start" and pump.valve and (rule or state.valve < 2):
+        script = Script({pump.name: pump}, {pump.name: Position(state.valve, 100)}, set())
+        script.move({pump.name: Position(100 if pump.type.start == "open" else 0, 100)}).switch(
+            "start", pump.name
+        )
+        steps = script.move({pump.name: Position(100, 100)}).steps
+        summary += f" this way: {wording.outline(steps, balance.before)}"
+    summary += f"{wording.next_limit(direct.next_limit)}."
+    reasons += (rule,) if rule else ()
+    return Plan("go" if steps == button else "sequence", summary, reasons, steps, direct, direct)
+
+
+def report_partly(station: Station, balance: Balance, news: str) -> Plan:
+    direct = balance.outcome
+    reasons = wording.reasons(direct.broken, direct, station.units, "will")
+    if short := direct.short_of(NO_RESERVE):
+        order = "start" if any(room.code == "level_high" for room in short) else "stop"
+        return Plan(
+            "no_go", f"{news}: {forecast(direct)}, so ask now to {order} a pump.", reasons, (), direct, direct
+        )
+    if not direct.rooms:
+        text = f"{news}, and the station file has too little to tell what follows."
+        return Plan("unknown", text, (Reason("station_file", text),))
+    summary = f"{news}: nothing that is known calls for action{wording.next_limit(direct.next_limit)}."
+    return Plan("go", summary, reasons, (), direct, direct)

@@ -1,0 +1,61 @@
+"""A plan, as the contract's advisory has it."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from rules.display import DisplayUnits
+from rules.planning.outcome import Outcome, rounded, thinned
+from rules.planning.steps import Steps
+
+Verdict = Literal["go", "sequence", "wait", "no_go", "unknown"]
+
+
+@dataclass(frozen=True)
+class Reason:
+    code: str
+    text: str
+    pump: str | None = None
+    in_s: float | None = None  # Until the limit breaks.
+
+    def payload(self) -> dict[str, Any]:
+        return {"code": self.code, "pump": self.pump, "text": self.text, "in_s": rounded(self.in_s, 1)}
+
+
+@dataclass(frozen=True)
+class Plan:
+    verdict: Verdict
+    summary: str
+    reasons: tuple[Reason, ...] = ()
+    steps: Steps = ()
+    direct: Outcome | None = None
+    advised: Outcome | None = None
+    afterwards: Steps = ()  # Proved too, but up to the operator.
+    wait: float | None = None  # Seconds, where a `wait` has a known end.
+    better_pump: str | None = None
+    throttle_kwh_per_day: float | None = None  # What the valves that stay throttled waste.
+    warnings: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
+    not_checked: tuple[str, ...] = ()
+    units: DisplayUnits = field(default_factory=DisplayUnits)
+
+    def payload(self) -> dict[str, Any]:
+        outcomes = {"direct": self.direct, "advised": self.advised}
+        return {
+            "verdict": self.verdict,
+            "summary": self.summary,
+            "reasons": [reason.payload() for reason in self.reasons],
+            "steps": [step.payload(self.units) for step in self.steps],
+            **{name: (outcome or Outcome()).payload() for name, outcome in outcomes.items()},
+            "afterwards": [step.payload(self.units) for step in self.afterwards],
+            "wait_s": rounded(self.wait, 0),
+            "better_pump": self.better_pump,
+            "throttle_kwh_per_day": rounded(self.throttle_kwh_per_day, 1),
+            "warnings": list(self.warnings),
+            "assumed": list(self.assumed),
+            "not_checked": list(self.not_checked),
+            "traces": {
+                name: thinned(outcome.trace)
+                for name, outcome in outcomes.items()
+                if outcome and outcome.trace
+            },
+        }

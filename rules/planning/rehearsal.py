@@ -1,0 +1,143 @@
+"""Carry out steps on the transient model, and judge the run against every limit."""
+
+import math
+
+import numpy as np
+
+from hydraulics.compiled import Floats, Records
+from hydraulics.network import known, or_nan
+from hydraulics.plant import Plant
+from hydraulics.settling import SETTLED_LEAST, SETTLED_SHARE
+from hydraulics.surge.model import Model
+from hydraulics.surge.transient import Transient
+from rules.planning.judging import PUMP_CODES, RULE, VERDICT, judge_pumps
+from rules.planning.outcome import Outcome, Reserve, Room, Trace
+from rules.planning.rooms import PressureWatch, level_rooms, look_ahead
+from rules.planning.situation import Situation
+from rules.planning.steps import Step, Steps, end_of
+from rules.station import Limits
+
+# An inflow well always heads for some limit. It must stay clear for this long after the last step.
+INFLOW_WELL_HORIZON = 180.0
+_LONGEST_TAIL = 6 * 3600.0
+_RINGING = 16  # Crossings of the main: four whole periods, after which no peak grows.
+
+
+def pump_rules(plant: Plant, limits: Limits) -> Records:
+    rules = np.empty(len(plant.pumps), RULE)
+    for name in ("npsh_ratio", "npsh_margin", "low_flow_time", "overload_time"):
+        rules[name] = getattr(limits, name)
+    rules["motor_power"] = [or_nan(pump.type.motor_power) for pump in plant.pumps]
+    rules["minimum_flow"] = [or_nan(pump.type.minimum_flow) for pump in plant.pumps]
+    return rules
+
+
+class Rehearsal:
+    """One run. It ends early once it falls short of `give_up`; if so asked, pressures are not timed."""
+
+    def __init__(
+        self, model: Model, limits: Limits, situation: Situation, give_up: Reserve | None = None
+    ) -> None:
+        pumps = {name: situation.pumps[name] for name in model.plant.names}
+        speeds = [pump.speed if pump.running else 0.0 for pump in pumps.values()]
+        openings = [pump.valve for pump in pumps.values()]
+        self._run = Transient(
+            model, speeds, openings, situation.level, situation.inflow, ringing=_RINGING, recording=True
+        )
+        for name, pump in pumps.items():
+            if not pump.running and pump.speed > 0:
+                self._run.set_speed(name, pump.speed)
+        self._model, self._limits, self._give_up = model, limits, give_up
+        self._rules, self._pressure = pump_rules(model.plant, limits), PressureWatch(self._run, limits)
+        self._run.advance(model.grid.step)  # The first sample shows the station as it stands.
+
+    def follow(self, steps: Steps) -> Outcome:
+        run = self._run
+        for step in sorted(steps, key=lambda step: step.at):
+            self._advance_to(step.at)
+            self._carry_out(step)
+        self._advance_to(end_of(steps))
+        while not run.calm and run.time < end_of(steps) + _LONGEST_TAIL:
+            if self._give_up and self._pressure.short_of(self._give_up):
+                return Outcome(self._pressure.rooms(), complete=False)
+            self._advance_to(run.time + run.until_calm + 1.0)
+        if self._give_up:
+            so_far = self._judged()
+            if any(not room.inherited for room in so_far.short_of(self._give_up)):
+                so_far.complete = False
+                return so_far
+        return self._finish(end_of(steps))
+
+    def _carry_out(self, step: Step) -> None:
+        if step.to is None:
+            (self._run.start if step.action == "start" else self._run.stop)(step.pump)
+        elif step.action == "set_valve":
+            self._run.set_valve(step.pump, step.to, step.over)
+        else:
+            self._run.set_speed(step.pump, step.to / 100, step.over)
+
+    def _advance_to(self, time: float) -> None:
+        run = self._run
+        while run.time < time - 1e-6:
+            since = run.time
+            run.advance(time - since if self._give_up else min(time - since, max(0.5, 0.2 * since)))
+            if not self._give_up:
+                self._pressure.note_time(since)
+
+    def _finish(self, done_at: float) -> Outcome:
+        run, model, limits = self._run, self._model, self._limits
+        timers = max(limits.low_flow_time, limits.overload_time) + 20.0
+        self._advance_to(done_at + max(INFLOW_WELL_HORIZON, min(timers, _LONGEST_TAIL)))
+        if model.stores and not model.fed:
+            outcome = self._judged(level_until=done_at + INFLOW_WELL_HORIZON)
+            look_ahead(outcome, run)
+            return outcome
+        final, flow = run.resting_point()
+        depth = model.network.system["source_level"][0] - final if model.fed else 0.0
+        band = max(SETTLED_SHARE * depth, SETTLED_LEAST)
+        while model.stores and run.time < done_at + _LONGEST_TAIL:
+            samples = run.recorded()[0]
+            recent = samples["level"][samples["time"] > max(0.7 * run.time, done_at)]
+            if np.abs(recent - final).max() < 0.7 * band:
+                break
+            self._advance_to(1.4 * run.time)
+        outcome = self._judged(resting=final)
+        outcome.level_final, outcome.flow_final = final, flow
+        if outcome.trace and (model.stores or not model.fed):
+            outcome.settling = _settling(outcome.trace.times, np.abs(outcome.trace.levels - final) > band)
+        return outcome
+
+    def _judged(self, resting: float | None = None, level_until: float = math.inf) -> Outcome:
+        (samples, pump_samples), plant = self._run.recorded(), self._model.plant
+        times, levels, heads = (samples[name].copy() for name in ("time", "level", "main_head"))
+        if not math.isfinite(levels[-1] + heads[-1]):
+            raise FloatingPointError("the transient model did not stay finite")
+        verdicts, margins = (
+            np.empty((len(plant.pumps), len(PUMP_CODES)), VERDICT),
+            np.full(len(times), math.inf),
+        )
+        judge_pumps(self._model.network.pumps, self._rules, times, pump_samples, verdicts, margins)
+        rooms = [
+            Room(code, name, least, initial, final, known(broken_at))
+            for name, row in zip(plant.names, verdicts.tolist(), strict=True)
+            for code, (least, initial, final, broken_at) in zip(PUMP_CODES, row, strict=True)
+            if least < math.inf
+        ]
+        judged = slice(int(np.searchsorted(times, level_until)))
+        rooms += level_rooms(plant, times[judged], levels[judged], resting) + self._pressure.rooms()
+        reached = levels if resting is None else np.append(levels, resting)
+        return Outcome(
+            rooms,
+            level_min=float(reached.min()),
+            level_max=float(reached.max()),
+            head_max=float(heads.max()),
+            head_min=float(heads.min()),
+            flow_final=self._run.main_flow,
+            trace=Trace(times, levels, margins, heads),
+        )
+
+
+def _settling(times: Floats, outside: Records) -> float | None:
+    if outside[-1]:
+        return None
+    return float(times[outside][-1]) if outside.any() else 0.0

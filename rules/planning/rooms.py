@@ -1,0 +1,105 @@
+"""The room that a run leaves to the limits of the well and of the main."""
+
+import math
+
+import numpy as np
+
+from hydraulics.compiled import Floats
+from hydraulics.plant import Plant
+from hydraulics.surge.transient import Transient
+from hydraulics.well import Course, Draw, level_course
+from rules.planning.outcome import NextLimit, Outcome, Reserve, Room
+from rules.station import Limits
+
+_GAUGE_ZERO = 0.01  # m: a main that rests exactly at its limit has not passed it.
+
+
+class PressureWatch:
+    """The envelope against the limits. The outlet's own head never moves, so it is left out."""
+
+    def __init__(self, run: Transient, limits: Limits) -> None:
+        self._run, plant, grid = run, run.model.plant, run.model.grid
+        self._vessel = plant.main.vessel if plant.main else None
+        described = bool(plant.main and plant.main.pipes)
+        # Water cannot fall below its vapour pressure, so reaching that must count whatever the limit.
+        least = max(limits.minimum_pressure, 5 * _GAUGE_ZERO - plant.barometric_head) - _GAUGE_ZERO
+        self._floor = np.fmax(grid.crest[:-1] + least, -math.inf) if described else np.array([-math.inf])
+        self._ceiling = np.fmin(grid.rated_head, math.inf)
+        self._initial = {code: float(spare.min()) for code, spare in self._spare().items()}
+        self._broken_at: dict[str, float] = {}
+
+    def _spare(self) -> dict[str, Floats]:
+        lowest, highest = self._run.envelope()
+        return {"pressure_low": lowest[:-1] - self._floor, "pressure_high": self._ceiling - highest}
+
+    def note_time(self, since: float) -> None:
+        for room in self.rooms():
+            if room.least < 0:
+                self._broken_at.setdefault(room.code, since)
+
+    def short_of(self, reserve: Reserve) -> bool:
+        return not all(room.keeps(reserve[room.code]) for room in self.rooms())
+
+    def rooms(self) -> list[Room]:
+        rooms, distance = [], self._run.model.grid.distance
+        for code, spare in self._spare().items():
+            node, initial = int(spare.argmin()), self._initial[code]
+            if spare[node] < math.inf:
+                when, where = self._broken_at.get(code), float(distance[node])
+                rooms.append(Room(code, None, float(spare[node]), initial, math.inf, when, where))
+        total = self._vessel.total_volume if self._vessel else None
+        if total and (overrun := self._run.state["most_gas"] / total - 1) > 0:
+            when = self._broken_at.get("pressure_low")
+            rooms.append(Room("pressure_low", None, -10 * float(overrun), math.inf, math.inf, when))
+        return rooms
+
+
+def _level_limits(plant: Plant) -> list[tuple[str, float, float]]:
+    """Each limit's code, its level, and the sign that makes the distance from it a room."""
+    intake = plant.intake
+    limits = (
+        (("level_low", intake.minimum_level, 1), ("level_high", intake.overflow_level, -1)) if intake else ()
+    )
+    return [(code, level, sign) for code, level, sign in limits if level is not None]
+
+
+def level_rooms(plant: Plant, times: Floats, levels: Floats, resting: float | None) -> list[Room]:
+    rooms = []
+    for code, limit, sign in _level_limits(plant):
+        spare = sign * (levels - limit)
+        final = float(spare[-1] if resting is None else sign * (resting - limit))
+        if resting is None and spare[-1] > spare[0]:
+            final = max(final, 0.0)  # On its way back.
+        first = int((spare < 0).argmax())
+        when = float(times[first]) if spare[first] < 0 else None
+        rooms.append(Room(code, None, min(float(spare.min()), final), float(spare[0]), final, when))
+    return rooms
+
+
+def look_ahead(outcome: Outcome, run: Transient) -> None:
+    """Follow an inflow well on from the end of a run, to where it rests or to its next limit."""
+    units = run.units
+    draw = Draw(0.0, 1.0, units["speed"] * units["powered"], units["valve_resistance"].copy())
+    course = level_course(run.model.network, draw, run.level, run.inflow)
+    note_course(outcome, run.model.plant, course, run.time)
+
+
+def note_course(outcome: Outcome, plant: Plant, course: Course, since: float) -> None:
+    level = float(course.levels[0])
+    ahead = [(code, None, limit) for code, limit, sign in _level_limits(plant) if sign * (level - limit) > 0]
+    pump_levels = [
+        (r.code, r.pump, level - r.final) for r in outcome.rooms if r.code == "npsh" and 0 < r.final < 1e3
+    ]
+    crossings = [
+        NextLimit(code, since + seconds, pump)
+        for code, pump, limit in (*ahead, *pump_levels)
+        if (seconds := course.time_to(limit)) is not None
+    ]
+    outcome.next_limit = min(crossings, key=lambda crossing: crossing.in_s, default=None)
+    passes = any(
+        limit.code.startswith("level")
+        for limit in (*crossings, *outcome.short_of({"level_low": 0, "level_high": 0}))
+    )
+    if course.final_level is not None and not passes:
+        outcome.level_final = course.final_level
+        outcome.settling = since + course.settling if course.settling else course.settling

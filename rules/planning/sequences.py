@@ -1,0 +1,128 @@
+"""The shapes that a switching can take, each at a range of paces."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from hydraulics.plant import Pump
+from hydraulics.surge.estimates import run_up_time
+from rules.planning.settings import Position, Setting
+from rules.planning.steps import Step, Steps, Switch, end_of
+
+PACES = (5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 300, 450, 600)  # s for a valve's or a drive's travel
+
+
+def round_up(seconds: float) -> int:
+    """
+    >>> round_up(11), round_up(130), round_up(610)
+    (15, 150, 660)
+    """
+    unit = 5 if seconds <= 60 else 10 if seconds <= 120 else 30 if seconds <= 600 else 60
+    return unit * math.ceil(seconds / unit - 1e-9)
+
+
+class Script:
+    """Writes steps one stage after another, and leaves out moves that go nowhere."""
+
+    def __init__(
+        self, pumps: Mapping[str, Pump], positions: Setting, running: set[str], now: float = 0
+    ) -> None:
+        self._pumps, self._positions, self._running = pumps, dict(positions), set(running)
+        self.steps: Steps = ()
+        self._now = now
+
+    def move(self, targets: Setting, over: float = 0.0) -> "Script":
+        """Begin these moves now. None is faster than its valve or drive."""
+        for name, target in targets.items():
+            pump, origin = self._pumps[name], self._positions[name]
+            if pump.valve and abs(target.valve - origin.valve) > 0.5:
+                least = abs(target.valve - origin.valve) / 100 * pump.valve.stroke_time
+                time = round_up(max(over, least) if name in self._running else least)
+                self.steps += (Step(self._now, "set_valve", name, target.valve, time, origin.valve),)
+            if abs(target.speed - origin.speed) > 0.5:
+                least = abs(target.speed - origin.speed) / 100 * run_up_time(pump)
+                time = round_up(max(over, least)) if name in self._running else 0
+                self.steps += (Step(self._now, "set_speed", name, target.speed, time, origin.speed),)
+            self._positions[name] = target
+        return self
+
+    def then(self) -> "Script":
+        self._now = max(self._now, end_of(self.steps))
+        return self
+
+    def switch(self, action: Switch, name: str) -> "Script":
+        self.then()
+        self.steps += (Step(self._now, action, name),)
+        self._running ^= {name}
+        if action == "start":
+            self._now += round_up(run_up_time(self._pumps[name]) * self._positions[name].speed / 100)
+        return self
+
+
+@dataclass(frozen=True)
+class Switching:
+    """`knee` is the opening below which the switched pump's valve bites, `idle` the speed at which
+    that pump just fails to deliver."""
+
+    action: Switch
+    pump: Pump
+    script: Callable[[], Script]
+    origin: Position
+    knee: int
+    idle: int
+
+    def shapes(self, hold: Setting, pace: float) -> Iterator[Steps]:
+        """Ways to switch and end at `hold`."""
+        others = {name: position for name, position in hold.items() if name != self.pump.name}
+        scripts = (
+            self._stops(others, pace)
+            if self.action == "stop"
+            else self._starts(others, hold[self.pump.name], pace)
+        )
+        return (script.steps for script in scripts)
+
+    def _stops(self, others: Setting, pace: float) -> Iterator[Script]:
+        pump, name, script = self.pump, self.pump.name, self.script
+        yield script().move(others, pace).switch("stop", name)
+        ends = []
+        if pump.drive == "variable" and self.idle < self.origin.speed:
+            ends.append(self.origin._replace(speed=self.idle))
+        if pump.valve and pump.type.start != "open":
+            ends.append(self.origin._replace(valve=0))
+        for end in ends:
+            for lead in (0.6 * pace, pace):
+                yield script().move(others, lead).move({name: end}, pace).switch("stop", name)
+            for lead in (0, pace):
+                yield script().move(others, lead).then().move({name: end}, pace).switch("stop", name)
+            if end.valve == 0 and pump.valve and pump.valve.throttle:
+                level_with = min((at.valve for at in others.values()), default=100)
+                for knee in {self.knee, min(self.knee, level_with)}:
+                    bitten = {**others, name: self.origin._replace(valve=min(knee, self.origin.valve))}
+                    yield script().move(bitten, pace / 3).then().move({name: end}, pace).switch("stop", name)
+
+    def _starts(self, others: Setting, end: Position, pace: float) -> Iterator[Script]:
+        pump, name, script, rule = self.pump, self.pump.name, self.script, self.pump.type.start
+        beginnings = []
+        if rule != "closed" or not pump.valve:
+            opened = end._replace(valve=100) if rule == "open" else end
+            beginnings.append(opened)
+            if pump.drive == "variable":
+                beginnings.append(opened._replace(speed=min(self.idle, end.speed)))
+        if rule != "open" and pump.valve:
+            beginnings.append(end._replace(valve=0))
+        for beginning in beginnings:
+            for lead in (0, pace):
+                ready = script().move(others, lead).move({name: beginning})
+                yield ready.switch("start", name).move({name: end}, pace)
+            yield script().move({name: beginning}).switch("start", name).move({**others, name: end}, pace)
+            if beginning.valve == 0 and pump.valve and pump.valve.throttle and self.knee < end.valve:
+                started = script().move(others, pace / 3).move({name: beginning}).switch("start", name)
+                yield (
+                    started.move({name: end._replace(valve=self.knee)}, pace)
+                    .then()
+                    .move({name: end}, pace / 3)
+                )
+
+
+def after_level(steps: Steps, level: float | None) -> Steps:
+    return tuple(replace(step, level=level) for step in steps)

@@ -1,0 +1,193 @@
+"""Steady checks that choose how far each running pump must be throttled or slowed."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hydraulics.compiled import Floats, Records, kernel
+from hydraulics.network import or_nan
+from hydraulics.operating_point import available_npsh, balance
+from hydraulics.surge.model import Model
+from rules.planning.bench import Bench
+from rules.planning.judging import pump_rooms
+from rules.planning.rehearsal import pump_rules
+
+# A steady setting keeps more than the reserve, so that the way to it has some to spend.
+_NPSH, _POWER, _RUNOUT, _LOW_FLOW, _LEVEL, _OFF_FILE_NPSH = 0.25, 0.015, 0.025, 0.04, 0.15, 0.15
+
+
+class Position(NamedTuple):
+    valve: float  # Percent.
+    speed: float
+
+
+Setting = Mapping[str, Position]  # The running pumps.
+
+
+@dataclass(frozen=True)
+class Point:
+    """Shortfalls are by pump, in units of the steady reserve: too much flow, and too little."""
+
+    flow: float
+    level: float
+    main_head: float
+    flows: dict[str, float]
+    overdrawn: dict[str, float]
+    starved: dict[str, float]
+    too_low: float  # The resting level's.
+
+    @property
+    def shortfall(self) -> float:
+        return sum(self.overdrawn.values()) + sum(self.starved.values()) + self.too_low
+
+
+@kernel
+def _shortfalls(
+    pumps: Records,
+    systems: Records,
+    rules: Records,
+    speeds: Floats,
+    valves: Floats,
+    level: float,
+    care: float,
+    off_file: bool,
+    found: Floats,
+) -> tuple[float, float, float]:
+    """Fill the rows of `found` with flows, overdrawn and starved, and return what `balance` does."""
+    flows, overdrawn, starved = found[0], found[1], found[2]
+    total, level, head = balance(pumps, systems, speeds, valves, level, flows)
+    for i in range(len(pumps)):
+        if speeds[i] == 0:
+            continue
+        pump, rule, flow = pumps[i], rules[i], flows[i]
+        npsha = available_npsh(pump, systems[0], level, flow, total)
+        npsh, margin, power, runout = pump_rooms(pump, rule, flow, speeds[i], npsha)
+        suction = (min(care, 1.0) * _OFF_FILE_NPSH - margin) / _NPSH if off_file else care - npsh / _NPSH
+        # Left of the dip in a U-shaped NPSHr curve, it is more flow that helps.
+        less = 0.98 * flow
+        eased = available_npsh(pump, systems[0], level, less, 0.98 * total)
+        if pump_rooms(pump, rule, less, speeds[i], eased)[1] < margin:
+            starved[i] = np.fmax(suction, 0.0)
+        else:
+            overdrawn[i] = np.fmax(suction, 0.0)
+        if not off_file:
+            overdrawn[i] += np.fmax(care - power / _POWER, 0.0) + max(care - runout / _RUNOUT, 0.0)
+            least = np.fmax(rule.minimum_flow, 0.01 * pump.last_flow)
+            starved[i] += max(min(care, 1.0) - (flow / least - 1) / _LOW_FLOW, 0.0)
+    return total, level, head
+
+
+class Steady:
+    """A `level` of None is where the well rests. `care` scales the reserve."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench, self._rules = bench, pump_rules(bench.plant, bench.limits)
+        self.pumps = {pump.name: pump for pump in bench.plant.pumps}
+        self._index = {name: i for i, name in enumerate(self.pumps)}
+        # Only a fed well comes to rest anywhere but where it stands.
+        self.resting_level = None if bench.model.fed else bench.situation.level
+
+    def point(self, setting: Setting, level: float | None, care: float = 1.0) -> Point:
+        point = self._solve(self._bench.model, setting, level, care)
+        if point.shortfall == 0 and setting:
+            for model in self._bench.off_models:
+                off = self._solve(model, setting, level, care)
+                if off.shortfall > 0:
+                    return Point(
+                        point.flow, point.level, point.main_head, point.flows, off.overdrawn, off.starved, 0.0
+                    )
+        return point
+
+    def flow(self, setting: Setting, level: float | None, pump: str | None = None) -> float:
+        point = self._solve(self._bench.model, setting, level, 0.0)
+        return point.flow if pump is None else point.flows[pump]
+
+    def _solve(self, model: Model, setting: Setting, level: float | None, care: float) -> Point:
+        network, count, off_file = model.network, len(self.pumps), model is not self._bench.model
+        speeds, valves, found = np.zeros(count), np.zeros(count), np.zeros((3, count))
+        for name, position in setting.items():
+            i = self._index[name]
+            speeds[i], valves[i] = position.speed / 100, self.pumps[name].valve_resistance(position.valve)
+        given = float(or_nan(level)), float(care), off_file
+        total, rests, head = _shortfalls(
+            network.pumps, network.system, self._rules, speeds, valves, *given, found
+        )
+        flows, overdrawn, starved = (
+            {name: row[self._index[name]] for name in setting} for row in found.tolist()
+        )
+        lowest = model.plant.intake.minimum_level if model.plant.intake else None
+        too_low = 0.0
+        if level is None and model.fed and lowest is not None and setting and not off_file:
+            too_low = max(min(care, 1.0) - (rests - lowest) / _LEVEL, 0.0)
+        return Point(total, rests, head, flows, overdrawn, starved, too_low)
+
+    def restrain(self, widest: Setting, level: float | None, care: float = 1.0) -> tuple[Setting, bool]:
+        """Back off from `widest` a percent at a time until every pump is clear; else the least bad."""
+        setting, lowered = dict(widest), set[str]()
+        best, least = widest, math.inf
+        for _ in range(300):
+            point = self.point(setting, level, care)
+            if point.shortfall == 0:
+                return self._in_fives(setting, widest, point.flow, level, care), True
+            if point.shortfall < least - 1e-3:
+                best, least = dict(setting), point.shortfall
+            moves = self._moves(setting, point, lowered)
+            if not moves:
+                break
+            setting |= moves
+        return best, False
+
+    def _moves(self, setting: Setting, point: Point, lowered: set[str]) -> dict[str, Position]:
+        starved = [name for name in setting if point.starved[name] > 0]
+        faster = {
+            name: Position(setting[name].valve, math.floor(setting[name].speed) + 1)
+            for name in starved
+            if self.pumps[name].drive == "variable" and name not in lowered and setting[name].speed < 100
+        }
+        lower = {
+            name: to for name in setting if name not in starved and (to := self._lower(name, setting[name]))
+        }
+        overdrawn = {name: to for name, to in lower.items() if point.overdrawn[name] > 0}
+        # Failing those, the others make way for a starved pump, or let the level rise.
+        if not overdrawn and faster:
+            return faster
+        lowered.update(overdrawn or lower)
+        return overdrawn or lower
+
+    def _lower(self, name: str, position: Position) -> Position | None:
+        pump = self.pumps[name]
+        if pump.drive == "variable" and position.speed - 1 >= 100 * pump.minimum_speed:
+            return Position(position.valve, math.ceil(position.speed) - 1)
+        if pump.valve and pump.valve.throttle and position.valve > 2:
+            return Position(math.ceil(position.valve) - 1, position.speed)
+        return None
+
+    def _in_fives(
+        self, setting: Setting, widest: Setting, flow: float, level: float | None, care: float
+    ) -> Setting:
+        """Round numbers, where they cost next to no flow."""
+        plain = {
+            name: Position(
+                *(5 * int(to // 5) if to < was else to for to, was in zip(at, widest[name], strict=True))
+            )
+            for name, at in setting.items()
+        }
+        if plain == setting or any(
+            at.speed < min(100 * self.pumps[name].minimum_speed, setting[name].speed)
+            for name, at in plain.items()
+        ):
+            return setting
+        point = self.point(plain, level, care)
+        return plain if point.shortfall == 0 and point.flow >= 0.96 * flow else setting
+
+    def level_needed(self, setting: Setting, low: float, high: float, care: float) -> float | None:
+        """The lowest level between these two at which the setting is clear."""
+        if self.point(setting, high, care).shortfall > 0:
+            return None
+        while high - low > 0.005:
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.point(setting, middle, care).shortfall > 0 else (low, middle)
+        return high

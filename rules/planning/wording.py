@@ -1,0 +1,136 @@
+"""Outcomes and steps in the operator's words."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from rules.display import DisplayUnits, duration, listed
+from rules.planning.outcome import NextLimit, Outcome, Room
+from rules.planning.plan import Reason
+from rules.planning.steps import Step, Steps
+
+_HARMS = {
+    "npsh": "{pumps} {would} lose {their} NPSH margin",
+    "cavitation": "{pumps} {would} cavitate",
+    "motor_power": "{pumps} {would} overload {their} {motors}",
+    "runout": "{pumps} {would} run off the end of the curve",
+    "low_flow": "{pumps} {would} run too long below minimum flow",
+    "level_low": "the level {would} fall below its minimum",
+    "level_high": "the well {would} overflow",
+    "pressure_high": "the pressure in the main {would} pass its rating",
+    "pressure_low": "the pressure in the main {would} fall too low",
+}
+_GRAVITY = ("pressure_high", "cavitation", "level_high", "pressure_low", "npsh", "level_low", "motor_power")
+_LIMIT_NAMES = {
+    "npsh": "the NPSH limit",
+    "cavitation": "NPSHr",
+    "motor_power": "the motor's power",
+    "runout": "the end of the curve",
+    "low_flow": "the time allowed below minimum flow",
+    "level_low": "the minimum level",
+    "level_high": "the overflow level",
+    "pressure_high": "the main's rating",
+    "pressure_low": "the main's minimum pressure",
+}
+
+
+def _kind(room: Room, outcome: Outcome) -> str:
+    return "cavitation" if room.code == "npsh" and (outcome.npsh_margin(room.pump) or 0.0) < 0 else room.code
+
+
+def gravest(rooms: Sequence[Room], outcome: Outcome) -> list[Room]:
+    """The rooms of the kind that matters most."""
+    ranks = [(*_GRAVITY, "runout", "low_flow").index(_kind(room, outcome)) for room in rooms]
+    return [room for room, rank in zip(rooms, ranks, strict=True) if rank == min(ranks)]
+
+
+def harm(rooms: Sequence[Room], outcome: Outcome, would: str = "would") -> str:
+    """The gravest of these shortfalls, as a clause."""
+    worst = gravest(rooms, outcome)
+    pumps = [room.pump for room in worst if room.pump]
+    their, motors = ("their", "motors") if len(pumps) > 1 else ("its", "motor")
+    would = would if any(room.least < 0 for room in worst) else "could"
+    return _HARMS[_kind(worst[0], outcome)].format(
+        pumps=listed(pumps), would=would, their=their, motors=motors
+    )
+
+
+def _amount(room: Room, units: DisplayUnits) -> str:
+    if room.code in ("motor_power", "runout"):
+        return f"{abs(room.least):.1%}"
+    return duration(abs(room.least)) if room.code == "low_flow" else units.length(abs(room.least))
+
+
+def reason(room: Room, outcome: Outcome, units: DisplayUnits, would: str = "would") -> Reason:
+    limit, amount, whose = (
+        _LIMIT_NAMES[room.code],
+        _amount(room, units),
+        f" for {room.pump}" if room.pump else "",
+    )
+    if room.least >= 0:
+        return Reason(room.code, f"Only {amount} {would} be left to {limit}{whose}.", room.pump)
+    if room.inherited:
+        text = f"The station is already {amount} past {limit}{whose}, and this makes it no worse."
+        return Reason(room.code, text, room.pump, 0.0)
+    when = "" if room.broken_at is None else f" {after(room.broken_at)}"
+    text = f"{sentence(harm([room], outcome, would))}{when}"
+    if room.code == "pressure_low" and room.distance is None:
+        text = f"The air vessel {would} run empty and let air into the main"
+    elif room.code != "low_flow":
+        text += f": at worst {amount} past {limit}"
+    if room.distance is not None:
+        text += f", {room.distance / units.length.size:.0f} {units.length.label} from the station"
+    return Reason(room.code, f"{text}.", room.pump, room.broken_at)
+
+
+def reasons(
+    rooms: Sequence[Room], outcome: Outcome, units: DisplayUnits, would: str = "would"
+) -> tuple[Reason, ...]:
+    soonest = sorted(rooms, key=lambda room: (room.least >= 0, room.broken_at or 0.0))
+    return tuple(reason(room, outcome, units, would) for room in soonest)
+
+
+def after(seconds: float) -> str:
+    return "at once" if seconds < 2 else f"after {duration(seconds)}"
+
+
+def sentence(clause: str) -> str:
+    """Pumps keep the spelling of their names."""
+    return f"T{clause[1:]}" if clause.startswith("the ") else clause
+
+
+def next_limit(ahead: NextLimit | None) -> str:
+    """A clause to add, or nothing."""
+    if ahead is None:
+        return ""
+    limit = f"{ahead.pump}'s NPSH limit" if ahead.pump else _LIMIT_NAMES[ahead.code]
+    return f"; the well then reaches {limit} in about {duration(ahead.in_s)}"
+
+
+def outline(steps: Steps, running: set[str]) -> str:
+    """The steps in a few words. Like moves are told together, and a staged one by where it ends."""
+    told, running = list[tuple[str, str]](), set(running)
+    for step, following in zip(steps, (*steps[1:], None), strict=True):
+        staged = following and (following.pump, following.action) == (step.pump, step.action)
+        if not (staged and following and following.lowers == step.lowers):
+            told.append((_phrase(step, step.pump in running), step.pump))
+        if step.to is None:
+            running ^= {step.pump}
+    phrases = [
+        phrase.format(listed([pump for _, pump in group]))
+        for phrase, group in groupby(told, lambda it: it[0])
+    ]
+    return phrases[0] if len(phrases) == 1 else f"{', '.join(phrases[:-1])}, then {phrases[-1]}"
+
+
+def _phrase(step: Step, running: bool) -> str:
+    if step.to is None:
+        return f"{step.action} {{}}"
+    later = " as the level allows" if step.level is not None else ""
+    if step.action == "set_speed":
+        verb = "set" if not running else "slow" if step.lowers else "bring"
+        return f"{verb} {{}} to {step.to:g}% speed{later}"
+    if step.to == 0:
+        return "close the valve of {}"
+    if step.lowers:
+        return f"throttle {{}} to {step.to:g}%"
+    return f"open {{}} {'fully' if step.to == 100 else f'to {step.to:g}%'}{later}"
