@@ -31,10 +31,11 @@ def check_fault(fault: Fault, plant: Plant, signals: Collection[str]) -> None:
         raise SimulationError(f"{fault.kind} needs a simulated {needs}; there are {listed(targets)}")
     if fault.kind == "falling_basin" and plant.intake and plant.intake.source_level is None:
         raise SimulationError("an inflow well has no basin to fall; change its inflow instead")
-    if fault.size is not None and fault.kind not in ("falling_basin", "drifting_sensor"):
-        most = 0.9 if fault.kind == "worn_pump" else 1000
-        if not 0 <= fault.size <= most:
-            raise SimulationError(f"the size of {fault.kind} is impossible; keep it from 0 to {most:g}")
+    least, most = FAULT_TYPES[fault.kind].sizes
+    if fault.size is not None and not least <= fault.size <= most:
+        scale, unit = (100, "%") if FAULT_TYPES[fault.kind].dimension == "fraction" else (1, " m")
+        allowed = f"from {scale * least:g} to {scale * most:g}{unit}"
+        raise SimulationError(f"the size of {fault.kind} is impossible; keep it {allowed}")
 
 
 class Faults:

@@ -1,5 +1,6 @@
 """A simulated operator, who asks for advice and works through the checklist with human delays."""
 
+import math
 import random
 from typing import Any
 
@@ -28,7 +29,7 @@ class Operator:
         self._simulation, self._reading, self._reaction = simulation, reading, reaction
         self._heeds_unasked, self._id_prefix = heeds_unasked, id_prefix
         self._random = random.Random(simulation.seed)
-        self._requests = 0
+        self.requests: dict[str, Payload] = {}  # What was asked, and how it ended, by id.
         self._open: set[str] = set()
         self._read_by = 0.0
         self._hands: dict[int, float] = {}  # When each due step will be begun, by its index.
@@ -41,8 +42,9 @@ class Operator:
 
     def ask(self, action: str, pump: str) -> Payload:
         """The request to send to the agent. Its answer will be followed."""
-        self._requests += 1
-        request_id = f"{self._id_prefix}-{self._requests}"
+        request_id = f"{self._id_prefix}-{len(self.requests) + 1}"
+        asked = {"at_s": round(self._simulation.time, 3), "action": action, "pump": pump}
+        self.requests[request_id] = asked | {"verdict": None, "status": None}
         self._open.add(request_id)
         return {"id": request_id, "action": action, "pump": pump, "operator": "simulator"}
 
@@ -54,9 +56,13 @@ class Operator:
         asked = advisory["id"] in self._open
         if not asked and not (self._heeds_unasked and advisory["origin"] != "request"):
             return
+        if asked and advisory["id"] in self.requests:
+            self.requests[advisory["id"]] |= {"verdict": advisory["verdict"], "status": advisory["status"]}
         same = self.plan is not None and self.plan["id"] == advisory["id"]
         refused = asked and advisory["verdict"] == "no_go" and advisory["revision"] == 1
         if advisory["status"] not in ("offered", "active") or refused:
+            for step in advisory["afterwards"] if same and advisory["status"] == "done" else ():
+                self._carry_out(step)
             self._open.discard(advisory["id"])
             self.plan = None if same else self.plan
             return
@@ -69,14 +75,15 @@ class Operator:
         """Begin the steps whose time has come. Returns the requests that the scenario wants sent."""
         simulation = self._simulation
         for index, step in enumerate(self.plan["steps"] if self.plan else ()):
-            if step["status"] != "due" or index in self._begun:
-                continue
-            if index not in self._hands:
+            if step["status"] == "due" and index not in self._hands:
                 ready = max(simulation.time, self._read_by, *self._hands.values())
                 self._hands[index] = ready + self._random.uniform(*self._reaction)
-            if simulation.time >= self._hands[index]:
+            if index not in self._begun and simulation.time >= self._hands.get(index, math.inf):
                 self._begun.add(index)
-                percent, over = step.get("to_percent", 100.0), step.get("over_s", 0.0)
-                simulation.apply(Command(step["action"], step["pump"], percent, over))
+                self._carry_out(step)
         asked, simulation.asked = simulation.asked, []
         return [self.ask(each.action, each.pump) for each in asked]
+
+    def _carry_out(self, step: Payload) -> None:
+        percent, over = step.get("to_percent", 100.0), step.get("over_s", 0.0)
+        self._simulation.apply(Command(step["action"], step["pump"], percent, over))

@@ -12,6 +12,8 @@ from simulators.judge import passed_limits
 from simulators.scenario import Ask, Command, Fault, Happening, Inflow, Repair, Scenario, SimulationError
 from simulators.works import Works
 
+_MOST_FLOW = 500
+
 
 def check_station(plant: Plant) -> None:
     if lacking := list(_lacking(plant)):
@@ -55,6 +57,8 @@ def check_happening(happening: Happening, plant: Plant, signals: Collection[str]
             check_fault(Fault(kind, target), plant, signals)
         case Inflow() if plant.intake and plant.intake.kind != "inflow_well":
             raise SimulationError("only an inflow well has an inflow to set; try the fault falling_basin")
+        case Inflow(flow) if not 0 <= flow <= _MOST_FLOW:
+            raise SimulationError(f"that inflow is impossible; keep it from 0 to {_MOST_FLOW} m3/s")
 
 
 def _check_command(command: Command, plant: Plant) -> None:
@@ -75,8 +79,13 @@ def _check_command(command: Command, plant: Plant) -> None:
 
 def first_state(station: Station, scenario: Scenario) -> Works:
     """The true plant of `station` as the scenario finds it."""
-    plant = station.plant
-    for name in [*(scenario.running or ()), *(control.pump for control in scenario.controls)]:
+    plant, controlled = station.plant, [control.pump for control in scenario.controls]
+    for name in [
+        *(scenario.running or ()),
+        *controlled,
+        *scenario.deviation.suction,
+        *scenario.deviation.head,
+    ]:
         check_pump(name, plant)
     for name, percent in scenario.valves.items():
         _check_command(Command("set_valve", name, percent), plant)

@@ -1,5 +1,6 @@
 """What a simulation starts from and what happens in it, in SI units."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -20,14 +21,15 @@ class FaultType:
     target: Target
     dimension: str | None = None  # Of its size. None: it has none, or has its signal's unit.
     usual_size: float | None = None
+    sizes: tuple[float, float] = (-math.inf, math.inf)
 
 
 FAULT_TYPES: dict[FaultKind, FaultType] = {
-    "falling_basin": FaultType("station", "length", 2.0),  # How far it falls.
-    "clogged_strainer": FaultType("pump", "head", 2.0),  # Extra suction loss at the design flow.
-    "worn_pump": FaultType("pump", "fraction", 0.1),  # Share of the head that is lost.
-    "imbalance": FaultType("pump", "fraction", 2.0),  # Rise in vibration.
-    "restriction": FaultType("pump", "fraction", 0.3),  # Share of the head lost at the design flow.
+    "falling_basin": FaultType("station", "length", 2.0, (-100, 100)),  # How far it falls.
+    "clogged_strainer": FaultType("pump", "head", 2.0, (0, 100)),  # Extra suction loss at the design flow.
+    "worn_pump": FaultType("pump", "fraction", 0.1, (0, 0.9)),  # Share of the head that is lost.
+    "imbalance": FaultType("pump", "fraction", 2.0, (0, 50)),  # Rise in vibration.
+    "restriction": FaultType("pump", "fraction", 0.3, (0, 100)),  # Share of the head lost at the design flow.
     "trip": FaultType("pump"),
     "stuck_sensor": FaultType("signal"),
     "dead_sensor": FaultType("signal"),

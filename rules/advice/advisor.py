@@ -1,5 +1,6 @@
 """Live advice: answers requests, follows the plan in force, and reacts to unannounced switching."""
 
+import math
 from typing import Any
 
 from rules.advice.advisory import IN_FORCE, Advisory
@@ -30,7 +31,7 @@ class Advisor:
         self._desk = self._dispatcher.desk
         open_plans = (each for each in stored.get("answers", []) if each["status"] in IN_FORCE)
         self._interrupted = [Advisory.from_payload(each) for each in open_plans]
-        self._first_seen: float | None = None
+        self._first_seen = math.inf
 
     def request(self, request: Request, snapshot: Snapshot) -> list[Output]:
         self._watch(snapshot)
@@ -115,7 +116,7 @@ class Advisor:
         if switchings:
             self._advise_unasked(gravest(switchings), snapshot)
         if self._interrupted:
-            self._first_seen = self._first_seen or snapshot.now.steady
+            self._first_seen = min(self._first_seen, snapshot.now.steady)
             if not unfit_inputs(snapshot) or snapshot.now.steady - self._first_seen > _RESUME_PATIENCE:
                 self._resume(self._interrupted[0], snapshot)
 

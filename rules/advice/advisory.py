@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from rules.advice.answers import Payload
-from rules.advice.checklist import SWITCHES, Checklist, Step
+from rules.advice.checklist import Checklist
+from rules.advice.step import Step
 from rules.display import iso_time
 from rules.events import Instant
 
@@ -41,10 +42,8 @@ class Advisory:
     def from_payload(cls, payload: Payload) -> "Advisory":
         """A stored advisory, out of force: none of its steps is due."""
         steps = [step if step["status"] == "done" else step | _NOT_DUE for step in payload["steps"]]
-        heading = (
-            payload[key] for key in ("id", "origin", "action", "pump", "operator", "switched", "revision")
-        )
-        return cls(*heading, plan=payload | {"steps": steps})
+        keys = ("id", "origin", "action", "pump", "operator", "switched", "revision")
+        return cls(**{key: payload[key] for key in keys}, plan=payload | {"steps": steps})
 
     def revise(self, plan: Payload, checklist: Checklist | None = None) -> None:
         self.plan, self.checklist, self.blind = plan, checklist, None
@@ -54,10 +53,7 @@ class Advisory:
     @property
     def expires_at(self) -> float:
         assert self.checklist is not None
-        steps = self.checklist.steps
-        marks = [
-            max(step.due_at or 0.0, (step.begun_at or 0.0) + step.over, step.done_at or 0.0) for step in steps
-        ]
+        marks = (step.last_mark for step in self.checklist.steps)
         patient = self.switched or self.checklist.under_way
         return max(self.checklist.issued_at, *marks) + (PLAN_STANDS if patient else OFFER_STANDS)
 
@@ -110,4 +106,4 @@ class Advisory:
         return "All steps are done; checking the result."
 
     def is_own(self, step: Step) -> bool:
-        return step.action in SWITCHES and (step.action, step.pump) == (self.action, self.pump)
+        return (step.action, step.pump) == (self.action, self.pump)

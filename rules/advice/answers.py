@@ -3,23 +3,20 @@
 from typing import Any
 
 from rules.display import listed
+from rules.planning.plan import Plan, Reason, Verdict
 
 Payload = dict[str, Any]
 MOST_ANSWERS = 256
 _STORED_ANSWERS = 16  # These are written with every message, so they are few and have no traces.
 
 
-def plain_answer(verdict: str, code: str, summary: str, pump: str | None = None) -> Payload:
-    reason = {"code": code, "pump": pump, "text": summary}
-    return {
-        "verdict": verdict, "summary": summary, "reasons": [reason], "steps": [],
-        "direct": None, "advised": None, "assumed": [], "not_checked": [],
-    }  # fmt: skip
+def plain_answer(verdict: Verdict, code: str, summary: str, pump: str | None = None) -> Payload:
+    return Plan(verdict, summary, (Reason(code, summary, pump),)).payload()
 
 
 def unfit_answer(unfit: dict[str, str], opening: str = "No advice") -> Payload:
     summary = f"{opening}: {unfit_phrase(unfit)}."
-    reasons = [{"code": "signal", "pump": None, "signal": name, "text": text} for name, text in unfit.items()]
+    reasons = [Reason("signal", text).payload() | {"signal": name} for name, text in unfit.items()]
     return plain_answer("unknown", "signal", summary) | {"reasons": reasons}
 
 
@@ -46,4 +43,4 @@ class Answers:
     def memory(self, in_force: str | None) -> list[Payload]:
         kept = {in_force, *list(self._by_id)[-_STORED_ANSWERS:]}
         recent = (payload for request_id, payload in self._by_id.items() if request_id in kept)
-        return [{key: value for key, value in payload.items() if key != "traces"} for payload in recent]
+        return [payload | {"traces": {}} for payload in recent]

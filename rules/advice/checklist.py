@@ -5,44 +5,16 @@ the rest of the plan and departs from nothing.
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
+from rules.advice.step import Step
 from rules.advice.switching import Switching
 from rules.advice.travel import Travel
 from rules.planning.situation import Situation
 from rules.snapshot import Snapshot
 
-SWITCHES = ("start", "stop")
 _UNSEEN_ALLOWANCE = 20.0  # For a person to begin a step that no signal shows.
-_EARLY = 5.0
-
-
-@dataclass
-class Step:
-    advice: dict[str, Any]  # As the planner wrote it.
-    due_at: float | None = None  # None until the steps before it allow a time to be set.
-    due: bool = False
-    begun_at: float | None = None
-    done_at: float | None = None
-    confirmed: bool = False
-
-    def __post_init__(self) -> None:
-        self.action: str = self.advice["action"]
-        self.pump: str = self.advice["pump"]
-        self.at: float = self.advice["at_s"]
-        self.over: float = self.advice.get("over_s") or 0.0
-        self.target: float = self.advice.get("to_percent") or 0.0
-
-    def follows(self, earlier: "Step") -> bool:
-        """Whether `earlier` must be complete first, rather than only under way."""
-        return earlier.at + earlier.over <= self.at + 1e-6
-
-    @property
-    def status(self) -> str:
-        if self.done_at is not None:
-            return "done"
-        return "moving" if self.begun_at is not None else "due" if self.due else "pending"
+_LEAST_GRACE = 60.0
 
 
 class Checklist:
@@ -76,9 +48,17 @@ class Checklist:
                 self._schedule(snapshot)
             target = step.target if step else None
             if travel.is_astray(target, now) and (step or snapshot.pumps[travel.pump].running):
-                departure = travel.departure(target)
+                departure = travel.departure(target if step and step.status != "pending" else None)
         self._schedule(snapshot)
         return departure
+
+    def stalled(self, now: float) -> Step | None:
+        """A step whose time is long past while the level that it waits for has not come."""
+        for step in self.steps:
+            waiting = step.status == "pending" and step.due_at is not None
+            if waiting and now > step.last_mark + max(_LEAST_GRACE, step.at / 2):
+                return step
+        return None
 
     def step_for(self, switching: Switching) -> Step | None:
         wanted = (switching.action, switching.pump)
@@ -111,7 +91,7 @@ class Checklist:
             if step.begun_at is not None and step.done_at is None:
                 timed.append((step, max(step.begun_at - now, -0.9 * step.over)))
             else:
-                soonest = max((step.due_at or now) - now, 0.0)
+                soonest = 0.0 if step.due_at is None else max(step.due_at - now, 0.0)
                 timed.append((step, max([soonest, *(at + step.at - other.at for other, at in timed)])))
         return [
             step.advice | {"at_s": max(at, 0.0)} | ({"over_s": step.over + at} if at < 0 else {})
@@ -123,7 +103,7 @@ class Checklist:
 
     def _tick(self, step: Step, travel: Travel, now: float) -> bool:
         if travel.position is None:
-            done = step.due and now >= (step.due_at or now) + step.over + _UNSEEN_ALLOWANCE
+            done = step.due and now >= step.last_mark + step.over + _UNSEEN_ALLOWANCE
         else:
             if travel.has_left_for(step.target):
                 self._begin(step, now)
@@ -135,7 +115,7 @@ class Checklist:
     def _begin(self, step: Step, now: float) -> None:
         if step.begun_at is None:
             step.begun_at = now
-            self.hurried |= step.due_at is None or now < step.due_at - _EARLY
+            self.hurried |= not step.due
 
     def _finish(self, step: Step, travel: Travel, now: float) -> None:
         step.done_at, step.confirmed, travel.rest = now, travel.position is not None, step.target
@@ -145,22 +125,7 @@ class Checklist:
         for index, step in enumerate(self.steps):
             if step.due or step.done_at is not None:
                 continue
-            due_at = max([self.issued_at + step.at] if not index else self._allowed_by(step, index))
+            due_at = max(map(step.allowed_after, self.steps[:index]), default=self.issued_at + step.at)
             step.due_at = due_at if due_at < math.inf else None
-            if now >= due_at and _condition_met(step, snapshot):
+            if now >= due_at and (snapshot.level or 0.0) >= step.least_level:
                 step.due, step.due_at = True, now
-
-    def _allowed_by(self, step: Step, index: int) -> list[float]:
-        times = []
-        for earlier in self.steps[:index]:
-            if step.follows(earlier):
-                since, wait = earlier.done_at, step.at - earlier.at - earlier.over
-            else:
-                since, wait = earlier.due_at if earlier.due else earlier.begun_at, step.at - earlier.at
-                since = earlier.begun_at or since
-            times.append(math.inf if since is None else since + wait)
-        return times
-
-
-def _condition_met(step: Step, snapshot: Snapshot) -> bool:
-    return True

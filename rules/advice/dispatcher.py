@@ -73,6 +73,9 @@ class Dispatcher:
             register.publish(advisory, now)
         else:
             register.answer(advisory, result, now)
+            throttled = any(p.running and p.valve < 100 - _VALVE_MOVED for p in task.situation.pumps.values())
+            if task.switchings and throttled and advisory.origin == "request":
+                self.desk.add(Task("recover", advisory))  # The plan that was left would have reopened them.
 
     def _conclude_recheck(self, advisory: Advisory, objections: Any, error: str | None) -> None:
         follower = self._register.follower

@@ -9,6 +9,7 @@ from rules.planning.situation import Situation
 from rules.snapshot import Snapshot
 
 _RECHECK_GAP = 10.0
+_AT_REST = 5.0
 _LEVEL_CHANGE = 0.05
 _INFLOW_CHANGE = 0.1
 _HINDRANCES = {"available": (0, "is no longer available"), "primed": (0, "has lost its prime"),
@@ -20,6 +21,7 @@ class Follower:
         self.advisory, self.checklist = advisory, checklist
         self._checked, self._checked_at = situation, checklist.issued_at
         self._checking_haste = False
+        self._is_remedy = advisory.switched and bool(self._violations("direct"))
 
     def update(self, snapshot: Snapshot) -> str | None:
         """Move the advisory on. Returns a warning if it needs a new plan."""
@@ -30,6 +32,8 @@ class Follower:
         if not unfit:
             if departure := checklist.update(snapshot):
                 return f"Departed from the plan: {departure}"
+            if checklist.stalled(snapshot.now.steady):
+                return "Conditions have changed: the level has not risen as far as the plan expects."
             for flag, (value, words) in _HINDRANCES.items():
                 if starting and snapshot.signals.value(f"{starting}.{flag}") == value:
                     return f"Conditions have changed: {starting} {words}."
@@ -59,7 +63,7 @@ class Follower:
         if self.advisory.blind or self.checklist.hurried:
             return not self.advisory.blind
         # A travelling valve is mid-transient, which a plan from a steady state would misjudge.
-        moving = any(step.status == "moving" for step in self.checklist.steps)
+        moving = not all(travel.is_still(snapshot.now.steady, _AT_REST) for travel in self.checklist.travels)
         return (
             not moving and snapshot.now.steady - self._checked_at >= self._gap and self._has_moved(snapshot)
         )
@@ -72,17 +76,29 @@ class Follower:
         """The steps to check from `situation`."""
         self._checked, self._checked_at = situation, now
         self._checking_haste, self.checklist.hurried = self.checklist.hurried, False
+        if self._is_unheeded_remedy:
+            return []
         return self.checklist.remaining(now, unconfirmed_too=not self.advisory.switched)
 
     def end_recheck(self, objections: list[Payload]) -> str | None:
         """A warning, unless the plan had already owned up to every limit that is now in the way."""
         hurried, self._checking_haste = self._checking_haste, False
-        foreseen = (self.advisory.plan.get("advised") or {}).get("violations", ())
+        if self._is_unheeded_remedy and not objections:
+            return "Conditions have changed: the earlier steps are no longer needed."
+        foreseen = self._violations("advised") + (self._violations("direct") if self._is_remedy else [])
         fresh = [objection for objection in objections if objection["code"] not in foreseen]
         if not fresh:
             return None
         cause = "Departed from the plan: a step came too soon." if hurried else "Conditions have changed."
         return f"{cause} {fresh[0]['text']}"
+
+    def _violations(self, outcome: str) -> list[str]:
+        return list(self.advisory.plan[outcome]["violations"])
+
+    @property
+    def _is_unheeded_remedy(self) -> bool:
+        """The question is then not whether its steps still work, but whether they are still needed."""
+        return self._is_remedy and not self.checklist.under_way
 
     def _has_moved(self, snapshot: Snapshot) -> bool:
         then, plant = self._checked, snapshot.network.plant
@@ -93,5 +109,7 @@ class Follower:
             pairs.append((then.plant.main.outlet_level, plant.main.outlet_level))
         if any(abs((old or 0.0) - (new or 0.0)) > _LEVEL_CHANGE for old, new in pairs):
             return True
+        if plant.intake is None or plant.intake.kind != "inflow_well":
+            return False
         old, new = then.inflow or 0.0, snapshot.inflow or 0.0
         return abs(new - old) > _INFLOW_CHANGE * max(abs(old), abs(new), snapshot.flow or 0.0)

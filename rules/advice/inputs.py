@@ -47,7 +47,7 @@ def situation_of(
     plant = snapshot.network.plant
     pumps = {pump.name: _pump_situation(pump, snapshot, log) for pump in plant.pumps}
     return Situation(
-        plant, pumps, snapshot.level, snapshot.inflow, tuple(_assumed(station, snapshot, starting))
+        plant, pumps, snapshot.level, snapshot.inflow, tuple(_assumed(station, snapshot, log, starting))
     )
 
 
@@ -58,7 +58,7 @@ def _pump_situation(pump: Pump, snapshot: Snapshot, log: SwitchLog) -> PumpSitua
     return PumpSituation(
         running=running,
         valve=100.0 if state.valve is None else min(max(state.valve, 0.0), 100.0),
-        speed=(state.speed or 1.0) if running and pump.drive == "variable" else 1.0,
+        speed=state.speed if running and state.speed and pump.drive == "variable" else _set_speed(pump, log),
         # A pump with a signal in doubt is never offered in place of another.
         available=bool(flag(f"{name}.available", 1)) and tripped is not None and state.valve is not None,
         primed=bool(flag(f"{name}.primed", 1)),
@@ -71,7 +71,15 @@ def _pump_situation(pump: Pump, snapshot: Snapshot, log: SwitchLog) -> PumpSitua
     )
 
 
-def _assumed(station: Station, snapshot: Snapshot, starting: Collection[str]) -> Iterator[str]:
+def _set_speed(pump: Pump, log: SwitchLog) -> float:
+    """A variable drive that was stopped is taken to keep its setting."""
+    speed = log.last_speed(pump.name) if pump.drive == "variable" else None
+    return speed if speed and speed >= pump.minimum_speed else 1.0
+
+
+def _assumed(
+    station: Station, snapshot: Snapshot, log: SwitchLog, starting: Collection[str]
+) -> Iterator[str]:
     def missing(name: str) -> bool:
         return snapshot.signals.quality(name) == "missing"
 
@@ -83,6 +91,8 @@ def _assumed(station: Station, snapshot: Snapshot, starting: Collection[str]) ->
         if pump.drive == "variable" and missing(f"{pump.name}.speed"):
             yield f"No signal for {pump.name}.speed: taken as rated speed."
     for name in starting:
+        if plant.pump(name).drive == "variable":
+            yield f"{name}'s drive is taken to be set to {_set_speed(plant.pump(name), log):.0%} speed."
         if flags := [flag for flag in ("available", "primed") if missing(f"{name}.{flag}")]:
             yield f"No signal for {listed([f'{name}.{flag}' for flag in flags])}: taken as {listed(flags)}."
     intake, main = plant.intake, plant.main

@@ -25,7 +25,7 @@ class Switching(NamedTuple):
     before: Duty | None = None  # What a pump that stopped was doing.
 
 
-def undone(situation: Situation, switchings: list[Switching]) -> Situation:
+def undone(situation: Situation, switchings: tuple[Switching, ...]) -> Situation:
     """The situation just before these switchings."""
     pumps = dict(situation.pumps)
     for _, name, before in switchings:
@@ -74,6 +74,9 @@ class SwitchLog:
 
     def stopped_for(self, pump: str) -> float | None:
         return self._now.steady - self._stopped_at[pump] if pump in self._stopped_at else None
+
+    def last_speed(self, pump: str) -> float | None:
+        return self._duties[pump].speed if pump in self._duties else None
 
     def starts_ago(self, pump: str) -> tuple[float, ...]:
         return tuple(ago for at in self._starts[pump] if (ago := self._now.steady - at) < HOUR)

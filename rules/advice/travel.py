@@ -1,5 +1,6 @@
 """A valve's position or a drive's speed, as a checklist watches it."""
 
+import math
 from dataclasses import dataclass
 
 from rules.snapshot import Snapshot
@@ -16,7 +17,7 @@ class Travel:
     rest: float | None  # Where the plan last left it. None: a drive that has yet to be given a speed.
     position: float | None = None  # None: it cannot be seen.
     _mark: float | None = None
-    _moved_at: float = 0.0
+    _moved_at: float = -math.inf
     _astray_since: float | None = None
 
     def look(self, snapshot: Snapshot) -> None:
@@ -24,8 +25,13 @@ class Travel:
         self.position = snapshot.signals.value(f"{self.pump}.{'valve' if valve else 'speed'}")
         if not valve and not snapshot.pumps[self.pump].running:
             self.position = self.rest = None
-        if self.position is not None and (self._mark is None or abs(self.position - self._mark) > _EXACT):
+        if self._mark is None:
+            self._mark = self.position
+        elif self.position is not None and abs(self.position - self._mark) > _EXACT:
             self._mark, self._moved_at = self.position, snapshot.now.steady
+
+    def is_still(self, now: float, for_seconds: float = _STILL_AFTER) -> bool:
+        return now - self._moved_at >= for_seconds
 
     def has_left_for(self, target: float) -> bool:
         if self.position is None or self.rest is None:
@@ -35,7 +41,7 @@ class Travel:
     def has_reached(self, target: float, now: float, *, roughly: bool = False) -> bool:
         if self.position is None:
             return False
-        still = now - self._moved_at >= _STILL_AFTER
+        still = self.is_still(now)
         return abs(self.position - target) <= (_ASTRAY if roughly else _NEAR if still else _EXACT)
 
     def is_astray(self, target: float | None, now: float) -> bool:
@@ -47,7 +53,7 @@ class Travel:
             self._astray_since = None
             return False
         self._astray_since = now if self._astray_since is None else self._astray_since
-        return now - self._moved_at >= _STILL_AFTER or now - self._astray_since >= _ASTRAY_FOR
+        return self.is_still(now) or now - self._astray_since >= _ASTRAY_FOR
 
     def departure(self, target: float | None) -> str:
         what = "valve" if self.action == "set_valve" else "speed"

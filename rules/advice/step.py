@@ -1,0 +1,49 @@
+"""One step of a plan, with the steady times at which it fell due, began and was done."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass
+class Step:
+    advice: dict[str, Any]  # As the planner wrote it.
+    due_at: float | None = None  # None until the steps before it allow a time to be set.
+    due: bool = False
+    begun_at: float | None = None
+    done_at: float | None = None
+    confirmed: bool = False
+
+    def __post_init__(self) -> None:
+        self.action: str = self.advice["action"]
+        self.pump: str = self.advice["pump"]
+        self.at: float = self.advice["at_s"]
+        self.over: float = self.advice.get("over_s") or 0.0
+        self.target: float = self.advice.get("to_percent") or 0.0
+        self.least_level: float = self.advice.get("wait_for", {}).get("at_least", -math.inf)
+
+    def follows(self, earlier: "Step") -> bool:
+        """Whether `earlier` must be complete first, rather than only under way."""
+        return earlier.at + earlier.over <= self.at + 1e-6
+
+    def allowed_after(self, earlier: "Step") -> float:
+        """The soonest time for this step, given how `earlier` really went. Infinite while that is open."""
+        wait = self.at - earlier.at
+        if self.follows(earlier) or earlier.begun_at is None:
+            if earlier.done_at is not None:
+                return earlier.done_at - earlier.over + wait
+            together = earlier.due and not wait and not self.follows(earlier)
+            return earlier.due_at if together and earlier.due_at is not None else math.inf
+        return earlier.begun_at + wait
+
+    @property
+    def last_mark(self) -> float:
+        """When it was done, or should have been begun or ended."""
+        end = None if self.begun_at is None else self.begun_at + self.over
+        return max((mark for mark in (self.due_at, end, self.done_at) if mark is not None), default=-math.inf)
+
+    @property
+    def status(self) -> str:
+        if self.done_at is not None:
+            return "done"
+        return "moving" if self.begun_at is not None else "due" if self.due else "pending"

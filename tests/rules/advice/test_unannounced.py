@@ -1,0 +1,110 @@
+import pytest
+
+from rules.advice.switching import undone
+from tests.rules.advice.desk_top import NPSH, STOP_P2, WITH_VALVES, DeskTop, plan, switch, valve
+
+RECOVERY = plan(valve(0, "P1", 40, 12), valve(100, "P1", 100, 20))
+WITH_TRIPS = WITH_VALVES | {"P1.tripped": 0, "P2.tripped": 0}
+
+
+def switchings(desk):
+    return [(each.action, each.pump) for each in desk.jobs[-1].work.args[2]]
+
+
+def test_an_unannounced_stop_is_planned_from_the_moment_before_and_then_followed():
+    desk = DeskTop()
+    assert desk.jobs == []
+    desk.tell({"P2.running": 0}, after=1)
+    before = undone(desk.situation, desk.jobs[0].work.args[2]).pumps["P2"]
+    assert before.running and before.flow == pytest.approx(0.085, abs=0.001)
+    desk.finish(RECOVERY)
+    assert (desk.last["origin"], desk.last["action"], desk.last["pump"]) == ("unannounced", "stop", "P2")
+    desk.move("P1", 40, 12)
+    assert desk.statuses == ["done", "pending"]
+
+
+@pytest.mark.parametrize("first", [{"P2.tripped": 1}, {"P2.running": 0}, {"P2.tripped": 1, "P2.running": 0}])
+def test_a_trip_is_told_once_whichever_flag_comes_first(first):
+    desk = DeskTop(WITH_TRIPS)
+    for changes in (first, {"P2.tripped": 1, "P2.running": 0}):
+        desk.tell(changes, after=1)
+        if desk.jobs:
+            desk.finish(RECOVERY)
+    assert [each["origin"] for each in desk.said].count("trip") == 1
+    assert desk.advisor.current()["origin"] == "trip"
+
+
+def test_a_power_failure_is_one_advisory():
+    desk = DeskTop(WITH_TRIPS)
+    desk.tell({"P1.tripped": 1, "P2.tripped": 1, "P1.running": 0, "P2.running": 0}, after=1)
+    assert len(desk.jobs) == 1 and switchings(desk) == [("trip", "P1"), ("trip", "P2")]
+
+
+def test_a_trip_with_a_stale_level_is_still_told():
+    desk = DeskTop(WITH_TRIPS | {"well.level": None})
+    desk.tell({"P2.tripped": 1}, after=1)
+    assert desk.last["verdict"] == "unknown"
+    assert desk.last["summary"].startswith("P2 has tripped") and "well.level" in desk.last["summary"]
+
+
+def test_a_request_just_after_a_switching_is_answered_under_its_own_id():
+    desk = DeskTop()
+    desk.tell({"P2.running": 0}, after=1)
+    desk.ask("mine", "start", "P2")
+    desk.finish(RECOVERY)
+    desk.finish(plan(switch(0, "start", "P2"), verdict="go"))
+    assert (desk.last["id"], desk.last["verdict"]) == ("mine", "go")
+
+
+def test_a_switching_during_planning_has_the_plan_made_again():
+    desk = DeskTop()
+    desk.ask()
+    desk.tell({"P1.running": 0}, after=1)
+    desk.finish(STOP_P2)
+    desk.finish(plan(verdict="go"))
+    assert [each["origin"] for each in desk.said] == ["unannounced"]
+    assert desk.work == ["plan_for"] and not desk.situation.pumps["P1"].running
+
+
+def test_a_trip_during_a_plan_takes_its_place():
+    desk = DeskTop(WITH_TRIPS).offered()
+    desk.tell({"P1.tripped": 1}, after=1)
+    desk.finish(plan(valve(0, "P2", 40, 12)))
+    assert (desk.last["id"], desk.last["verdict"]) == ("r1", "wait")
+    assert desk.last["warning"] == "Conditions have changed: P1 has tripped."
+    assert desk.advisor.current()["origin"] == "trip"
+
+
+def test_a_chattering_contact_piles_up_no_work():
+    desk = DeskTop()
+    for count in range(100):
+        desk.tell({"P2.running": count % 2}, after=0.01)
+    while desk.jobs:
+        desk.finish(RECOVERY)
+    assert len({each["id"] for each in desk.said}) == 2
+
+
+def test_rows_a_quarter_of_an_hour_apart_are_quiet():
+    desk = DeskTop(gap=900)
+    for count in range(10):
+        desk.tell({"P2.running": count % 2}, after=900)
+    assert (desk.said, desk.jobs) == ([], [])
+
+
+def test_a_station_with_no_level_is_quiet():
+    desk = DeskTop({"P1.running": 1, "P2.running": 1})
+    desk.tell({"P2.running": 0}, after=1)
+    assert (desk.said, desk.jobs) == ([], [])
+
+
+def test_a_remedy_that_nobody_took_is_not_repeated_and_is_withdrawn_when_the_danger_has_passed():
+    desk = DeskTop()
+    desk.tell({"P2.running": 0}, after=1)
+    desk.finish(plan(valve(0, "P1", 40, 12), direct=["npsh"]))
+    desk.tell({"well.level": 97.2}, after=15)
+    desk.finish(NPSH)
+    assert len(desk.said) == 1 and desk.jobs == []
+    desk.tell({"well.level": 97.4}, after=15)
+    desk.finish([])
+    desk.finish(plan(verdict="go"))
+    assert "no longer needed" in desk.last["warning"] and desk.advisor.current() is None
