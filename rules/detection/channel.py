@@ -14,7 +14,7 @@ WINDOW = 32
 _MOST_PLACES = 128
 _LEAST_SWING = 0.025
 _LONGEST_WAKE = 120.0  # Seconds that a main may ring after a switching.
-_QUICK_GAP, _SLOW_GAP = 2.5, 20.0
+_SLOW_GAP = 20.0
 _LEAST_PATIENCE, _MOST_PATIENCE = 15.0, 6 * 3600.0
 
 
@@ -54,10 +54,6 @@ class Channel:
     @property
     def trusted(self) -> bool:
         return self.usual is not None and self.usual.age >= self._learning_time
-
-    @property
-    def quick(self) -> bool:
-        return self.gap <= _QUICK_GAP
 
     def restart(self, moved: bool) -> None:
         """After a gap or a move. A fault takes its baseline along, lest it be learned at the next point."""

@@ -8,6 +8,7 @@ _LEAST_LEG, _GREATEST_LEG = 0.1, 0.3  # Of the usual flow.
 _REBOUND = 0.6  # Of a dip's depth. A valve closed too far and eased back gives less.
 _PLATEAU_READINGS, _PLATEAU_BAND = 8, 0.04
 _COLLAPSED = 0.25
+_SPARSE_GAP, _LONGEST_DIP = 3.5, 30.0  # Seconds.
 _RECENT = 12  # Readings without a dip that end a surge.
 
 
@@ -33,23 +34,19 @@ def steps(values: Sequence[float]) -> list[float]:
     return [abs(after - before) for before, after in pairwise(values) if after != before]
 
 
-def surges(shares: Sequence[float], noise: float, depth: float, quick: bool) -> bool:
+def surges(shares: Sequence[float], noise: float, depth: float, gap: float) -> bool:
     """Whether a flow, in shares of the usual, collapses and comes back as it does with gas in the pump.
 
-    A valve or a leak moves the flow once and leaves it. `quick` says that the readings span about a
-    minute or less, too short for a valve to be shut and opened again.
+    A valve or a leak moves the flow once and leaves it. The further apart the readings are, the more
+    a hand on a valve could have done between them, and the more swings it takes.
     """
     # A reading of exactly zero is a meter dropping out.
-    if sum(0 < share < 1 - depth for share in shares) < 2:
-        return False
-    if min(shares[-_RECENT:]) >= 1 - depth / 2:
+    if sum(0 < share < 1 - depth for share in shares) < 2 or min(shares[-_RECENT:]) >= 1 - depth / 2:
         return False
     count = legs(shares, min(max(_LEAST_LEG, NOISE_SPAN * noise), _GREATEST_LEG))
-    if not quick:
-        return count >= 6
-    if _rests_low(shares, depth, noise):
+    if gap > _SPARSE_GAP or _rests_low(shares, depth, noise):
         return count >= 5
-    return count >= 3 or (count == 2 and _dips(shares, depth))
+    return count >= 3 or (count == 2 and _dips(shares, depth, gap))
 
 
 def surges_alone(values: Sequence[float]) -> bool:
@@ -62,16 +59,20 @@ def surges_alone(values: Sequence[float]) -> bool:
     return legs(values, 0.5 * peak) >= 5 and 3 * sum(value < 0.5 * peak for value in values) >= len(values)
 
 
-def _dips(shares: Sequence[float], depth: float) -> bool:
+def _dips(shares: Sequence[float], depth: float, gap: float) -> bool:
     lowest = min(shares)
     bottom = shares.index(lowest)
     before, after = max(shares[: bottom + 1]), max(shares[bottom:])
-    lasts = sum(0 < share < 1 - depth / 2 for share in shares) >= 3
-    return lasts and before - lowest >= depth and after - lowest >= _REBOUND * (before - lowest)
+    low = sum(0 < share < 1 - depth / 2 for share in shares)
+    brief = 3 <= low <= _LONGEST_DIP / gap
+    return brief and before - lowest >= depth and after - lowest >= _REBOUND * (before - lowest)
 
 
 def _rests_low(shares: Sequence[float], depth: float, noise: float) -> bool:
-    """Whether the flow held steady part of the way down, as behind a valve."""
+    """Whether the flow held steady, as behind a valve. A gas-bound pump also rests near zero, briefly."""
     band = max(_PLATEAU_BAND, 3 * noise)
-    stretches = (shares[i : i + _PLATEAU_READINGS] for i in range(len(shares) - _PLATEAU_READINGS + 1))
-    return any(_COLLAPSED < min(part) < 1 - depth and max(part) - min(part) <= band for part in stretches)
+    for length, floor in ((_PLATEAU_READINGS, _COLLAPSED), (2 * _PLATEAU_READINGS, -1.0)):
+        stretches = (shares[i : i + length] for i in range(len(shares) - length + 1))
+        if any(floor < min(part) < 1 - depth and max(part) - min(part) <= band for part in stretches):
+            return True
+    return False

@@ -14,7 +14,7 @@ from rules.snapshot import PumpSnapshot
 VERY_LOUD = 2.0
 _FAR_BELOW = {"flow_to_model": 0.5, "head_to_curve": 0.8}  # Of the file's figure; needs no baseline.
 _OPEN_VALVE = 90.0
-_LONGEST_SURGE_GAP = 90.0
+_LONGEST_SURGE_GAP, _LONGEST_BLIND_GAP = 90.0, 6.0  # Seconds between readings, with a baseline and without.
 _LEAST_SURGE_PEAK = 0.15  # Of the highest flow known.
 _STEADY_READINGS, _STEADY_BAND = 4, 0.08
 _HISS_OVER_RUMBLE = 1.5
@@ -57,18 +57,19 @@ def _follow_unseen_speed(flow: Channel, live: list[Channel]) -> float:
 
     Returns the factor by which a faster pump may shake.
     """
-    if flow.departed and _is_steady(flow):
-        shaking = [
-            channel.ratio for channel in live if channel.nature.role == "vibration" and channel.trusted
-        ]
-        if shaking and max(shaking) <= 1.1 * flow.ratio:
+    allowance = max(flow.ratio, 1.0) ** 2
+    faster = flow.ratio >= 1 + flow.nature.limit
+    if (faster or flow.departed) and _is_steady(flow):
+        shaking = [each.ratio for each in live if each.nature.role == "vibration" and each.trusted]
+        lowest, highest = (0.9 * flow.ratio, 1.3 * allowance) if faster else (0.0, 1.1 * flow.ratio)
+        if shaking and lowest <= max(shaking) <= highest:
             for channel in live:
                 channel.relearn()
-    return max(flow.ratio, 1.0) ** 2
+    return allowance
 
 
 def _is_steady(flow: Channel) -> bool:
-    if flow.usual is None or not flow.quick:
+    if flow.usual is None or flow.gap > _LONGEST_SURGE_GAP:
         return True
     recent = list(flow.values)[-_STEADY_READINGS:]
     return max(recent) - min(recent) <= max(_STEADY_BAND, NOISE_SPAN * flow.usual.noise) * flow.usual.level
@@ -80,11 +81,11 @@ def _observe_flow(seen: Symptoms, flow: Channel, settings: DetectionSettings) ->
         return
     if usual is None:
         highest = max((known.level for known in flow.baselines.values()), default=0.0)
-        if max(values) > _LEAST_SURGE_PEAK * highest and flow.quick and surges_alone(list(values)):
+        if max(values) > _LEAST_SURGE_PEAK * highest and flow.gap <= _LONGEST_BLIND_GAP and surges_alone(list(values)):
             seen.clues.append(Clue("surging", flow.signal, 1 - min(values) / max(values)))
     elif min(values) < (1 - settings.flow_surge) * usual.level:
         shares = [value / usual.level for value in values]
-        if surges(shares, usual.noise, settings.flow_surge, flow.quick):
+        if surges(shares, usual.noise, settings.flow_surge, flow.gap):
             seen.clues.append(Clue("surging", flow.signal, max(shares) - min(shares)))
 
 
