@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -113,10 +112,6 @@ class Table:
             if found:
                 return found[0]
         return None
-
-    def closest(self, name: str) -> str | None:
-        headings = [column.heading for column in self.columns]
-        return next(iter(get_close_matches(name[:200], headings, n=1)), None)
 
     def number(self, cell: Cell, column: Column, unit: str | None = None) -> float | None:
         """The cell's number, or None. It may have the column's unit, or `unit`, written after it."""

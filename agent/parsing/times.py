@@ -1,10 +1,10 @@
 """Every usual way to write a time, read as a UTC epoch in seconds."""
 
 import re
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import Literal
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 from agent.errors import InputError
 from agent.parsing.numbers import parse_number
@@ -116,11 +116,10 @@ def epochs_of(clock: float, written_zone: str | None, zone: tzinfo) -> tuple[flo
 
     The first is the earlier in a repeated hour, and the later in an hour that the clocks skip.
     """
-    if written_zone and (offset := _OFFSET.fullmatch(written_zone)):
-        epoch = clock - int(f"{offset[1]}1") * (3600 * int(offset[2]) + 60 * int(offset[3] or 0))
-        return epoch, epoch
     if written_zone == "z":
         return clock, clock
+    if written_zone and (offset := _offset(written_zone)) is not None:
+        return clock - offset, clock - offset
     local = _EPOCH + timedelta(seconds=clock)
     folds = local, local.replace(fold=1)
     first, second = (clock - (zone.utcoffset(fold) or timedelta()).total_seconds() for fold in folds)
@@ -132,6 +131,25 @@ def epochs_of(clock: float, written_zone: str | None, zone: tzinfo) -> tuple[flo
     if written_zone not in _ZONE_NAMES:
         raise InputError(f'the zone "{written_zone.upper()}" is not clear; set timezone in the station file')
     return (clock - 3600 * _ZONE_NAMES[written_zone],) * 2
+
+
+def zone_named(name: str) -> tzinfo:
+    """A zone such as "Europe/Helsinki", or a fixed offset such as "UTC+2"."""
+    offset = _offset(name.lower())
+    if offset is not None and abs(offset) < DAY:
+        return timezone(timedelta(seconds=offset))
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        for key in available_timezones():
+            if key.lower() == name.lower():
+                return ZoneInfo(key)
+    raise InputError(f'"{name[:60]}" is not a time zone; write it as in "Europe/Helsinki" or "UTC+2"')
+
+
+def _offset(text: str) -> int | None:
+    parts = _OFFSET.fullmatch(text)
+    return int(f"{parts[1]}1") * (3600 * int(parts[2]) + 60 * int(parts[3] or 0)) if parts else None
 
 
 def _short(value: object) -> str:

@@ -1,0 +1,1 @@
+"""Fitting a station file to the history of its station."""

@@ -1,0 +1,160 @@
+"""From a history to new values for a station file, each with how well the history knows it."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from agent.calibration.comparison import Comparison
+from agent.calibration.fitting import Fit, Fitter
+from agent.calibration.observations import Flags, Observations, observe
+from agent.calibration.reasons import suspicions, why_unknown
+from agent.calibration.trial import Bench, Values
+from agent.calibration.unknowns import Unknown, file_values, other_errors
+from agent.errors import InputError
+from agent.historian.history import History
+from rules.station import Station
+
+# `tentative`: the history asks for the change, but only if the values that it cannot tell are right.
+Status = Literal["identified", "tentative", "unidentified", "held"]
+_NINETY_FIVE = 1.96
+_IDENTIFIED, _WEAR_IDENTIFIED, _TENTATIVE = 0.03, 0.02, 0.3  # Widest intervals; the last in units of doubt.
+# The history is cut into blocks, and a quarter are kept from the fit: unevenly, as duty cycles repeat.
+_BLOCKS, _KEPT_BACK = 24, (2, 7, 10, 15, 18, 23)
+_LEAST_SPANS = 12
+_WORSE = 1.05
+
+
+@dataclass(frozen=True)
+class Estimate:
+    unknown: Unknown
+    status: Status
+    factor: float = 1.0  # On the value in the file.
+    uncertainty: float | None = None  # Half the 95% interval, as a share, with nothing else taken as known.
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class SignalError:
+    """Root mean square, in m or m3/s, over spans that the fit did not see."""
+
+    signal: str
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class Calibration:
+    estimates: list[Estimate]
+    errors: list[SignalError]
+    switchings: int
+    warnings: list[str]
+    trusted: bool  # False if the new values do worse than the old on what was kept from the fit.
+
+    @property
+    def changes(self) -> list[Estimate]:
+        return [
+            each for each in self.estimates if each.status in ("identified", "tentative") and self.trusted
+        ]
+
+
+def calibrate(station: Station, history: History, hold: Collection[str] = ()) -> Calibration:
+    """`hold` names values that are to stay as the file has them."""
+    seen, everything = _enough_observations(station, history), file_values(station.plant)
+    wanted = [unknown for unknown in everything if unknown.name not in hold]
+    comparison = Comparison(Bench(station.plant, seen))
+    unseen = np.isin(np.arange(len(seen.times)) * _BLOCKS // len(seen.times), _KEPT_BACK)
+    fitter = Fitter(comparison, ~unseen)
+    fit = fitter.fit([*wanted, *other_errors(station.plant, seen)], {})
+    widths = dict(
+        zip(fit.unknowns, _NINETY_FIVE * np.sqrt(np.diag(fit.covariance(fit.unknowns))), strict=True)
+    )
+    sure = {each.name: fit.values[each.name] for each in wanted if _is_identified(each, fit, widths[each])}
+    tentative = _tentative_values(fitter, fit, sure)
+    estimates = []
+    for unknown in everything:
+        if unknown.name in hold:
+            estimates.append(Estimate(unknown, "held"))
+        elif unknown.name in sure:
+            estimates.append(
+                Estimate(unknown, "identified", math.exp(sure[unknown.name]), float(widths[unknown]))
+            )
+        else:
+            value, reason = tentative.get(unknown.name), why_unknown(unknown, fit, comparison.bench)
+            known = float(widths[unknown]) if value is not None else None
+            status: Status = "unidentified" if value is None else "tentative"
+            estimates.append(Estimate(unknown, status, math.exp(value or 0.0), known, reason))
+    errors = _errors(comparison, unseen, sure | tentative)
+    ratios = [
+        math.log((each.after + fitter.floor(each.signal)) / (each.before + fitter.floor(each.signal)))
+        for each in errors
+    ]
+    trusted = sum(ratios) <= len(ratios) * math.log(_WORSE)
+    return Calibration(
+        estimates, errors, seen.switchings, list(suspicions(fit, comparison.bench, station)), trusted
+    )
+
+
+def _enough_observations(station: Station, history: History) -> Observations:
+    if not file_values(station.plant):
+        raise InputError(
+            f"{station.name} has no pipes, well or curves to fit; `pumpwatch check` lists what to add"
+        )
+    intake = station.plant.intake
+    if "well.level" not in history.signals and not (intake and intake.kind == "reservoir"):
+        raise InputError(f"{history.path}: has no well.level, which every fit starts from; export and map it")
+    seen = observe(station, history)
+    if np.count_nonzero(seen.calm) < _LEAST_SPANS:
+        raise InputError(
+            f"{history.path}: has too few calm rows that show the level and whether each pump runs; "
+            "export a day or more, with each pump's running signal, speed, power or flow"
+        )
+    return seen
+
+
+def _is_identified(unknown: Unknown, fit: Fit, width: float) -> bool:
+    narrow = width <= (_WEAR_IDENTIFIED if unknown.kind == "wear" else _IDENTIFIED)
+    return narrow and unknown.is_plausible(fit.values[unknown.name])
+
+
+def _tentative_values(fitter: Fitter, fit: Fit, sure: Values) -> dict[str, float]:
+    """The fewest further changes that explain the history, with all else as the file has it."""
+    sensors, chosen = [each for each in fit.unknowns if each.kind == "sensor"], list[Unknown]()
+
+    def widths(candidates: list[Unknown], within: Fit) -> list[float]:
+        variances = np.diag(within.covariance([*candidates, *sensors]))[: len(candidates)]
+        return [_NINETY_FIVE * math.sqrt(variance) for variance in variances]
+
+    for unknown in fit.unknowns:
+        tried = [*chosen, unknown]
+        if unknown.in_file and unknown.name not in sure:
+            shown = zip(tried, widths(tried, fit), strict=True)
+            chosen = tried if all(width <= _TENTATIVE * each.doubt for each, width in shown) else chosen
+    proven = (
+        each.name
+        for each in fit.unknowns
+        if each.kind == "plant" and abs(fit.values[each.name]) > 2 * each.doubt
+    )
+    fixed = {**sure, **{name: fit.values[name] for name in proven}}
+    while chosen:
+        again = fitter.fit([*chosen, *sensors], fixed)
+        needed = [
+            each
+            for each, width in zip(chosen, widths(chosen, again), strict=True)
+            if abs(again.values[each.name]) > width and each.is_plausible(again.values[each.name])
+        ]
+        if needed == chosen:
+            return {each.name: again.values[each.name] for each in chosen}
+        chosen = needed
+    return {}
+
+
+def _errors(comparison: Comparison, unseen: Flags, values: Values) -> list[SignalError]:
+    before, after = comparison.errors({}), comparison.errors(values)
+    return [
+        SignalError(name, *(math.sqrt(np.mean(errors[name][used] ** 2)) for errors in (before, after)))
+        for name in before
+        if (used := unseen & np.isfinite(before[name]) & np.isfinite(after[name])).any()
+    ]

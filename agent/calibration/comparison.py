@@ -1,0 +1,96 @@
+"""How far a trial plant is from each measured signal."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from agent.calibration import kernels
+from agent.calibration.balance import Balance
+from agent.calibration.observations import Flags
+from agent.calibration.trial import Bench, Trial, Values
+from hydraulics.compiled import Floats
+from hydraulics.network import or_nan
+
+BALANCE = "well.balance"
+_WARM_UP = 120.0  # Seconds after a gap, in which the feed's flow is found from the level.
+_DRAINED = 2.0  # m under the static head: a pipe at rest that reads so low has lost its water.
+
+
+def is_flow(channel: str) -> bool:
+    return channel.endswith("flow") or channel == BALANCE
+
+
+class Comparison:
+    def __init__(self, bench: Bench) -> None:
+        self.bench, seen, intake = bench, bench.seen, bench.plant.intake
+        as_filed = Trial(bench, {})
+        drawn = np.isfinite(as_filed.total)
+        self.largest_flow = float(np.quantile(as_filed.total[drawn], 0.95)) if drawn.any() else 0.0
+        self._storage = intake.storage if intake and "well.level" in seen.values else None
+        self._balance = None
+        self._fed = bool(
+            intake and intake.feed and np.isfinite(bench.source).all() and "well.level" in seen.values
+        )
+        if self._storage and intake and intake.kind == "inflow_well":
+            measured = "well.inflow" in seen.values
+            usable = seen.calm & drawn & (np.isfinite(seen.of("well.inflow")) | (not measured))
+            self._balance = Balance(seen, usable, measured)
+            self._volumes = np.array([self._storage.volume(level) for level in as_filed.levels.tolist()])
+        began = np.maximum.accumulate(np.where(seen.follows, -math.inf, seen.times))
+        self._warm = seen.times - began >= _WARM_UP
+        self._free = seen.calm & drawn & np.roll(drawn, 1) & self._warm
+
+    def errors(self, values: Values) -> dict[str, Floats]:
+        """Measured less modelled, by signal and span, in m or m3/s; NaN where they cannot be compared."""
+        trial = Trial(self.bench, values)
+        found = [*self._meters(trial), *self._gauges(trial), *self._well(trial)]
+        return {name: np.where(self.bench.seen.calm, error, math.nan) for name, error in found}
+
+    def _meters(self, trial: Trial) -> Iterator[tuple[str, Floats]]:
+        bench = self.bench
+        meters = [("main.flow", trial.modelled.sum(axis=1), bench.running.any(axis=1))]
+        meters += zip(
+            (f"{name}.flow" for name in bench.plant.names), trial.modelled.T, bench.running.T, strict=True
+        )
+        for signal, modelled, running in meters:
+            if signal in bench.seen.values:
+                yield signal, np.where(running, trial.metered(signal) - modelled, math.nan)
+
+    def _gauges(self, trial: Trial) -> Iterator[tuple[str, Floats]]:
+        bench, signals = self.bench, self.bench.seen.values
+        if "main.pressure" in signals and bench.plant.main and bench.plant.main.pipes:
+            static = trial.outlet - or_nan(bench.plant.main.start_elevation)
+            error = trial.gauge_head("main.pressure") - static
+            error -= kernels.losses(trial.network.system["main"][0], trial.total)
+            full = self._filled("main.pressure", bench.outlet - or_nan(bench.plant.main.start_elevation))
+            yield "main.pressure", np.where(bench.running.any(axis=1) | full, error, math.nan)
+        for index, pump in enumerate(bench.plant.pumps):
+            if (signal := f"{pump.name}.suction_pressure") in signals:
+                static = signals.get("well.level", bench.source) - or_nan(pump.elevation)
+                usable = bench.running[:, index] | self._filled(signal, static)
+                yield signal, np.where(usable, trial.gauge_head(signal) - trial.suction_head(index), math.nan)
+            if (signal := f"{pump.name}.discharge_pressure") in signals:
+                error = trial.gauge_head(signal) - trial.suction_head(index) - trial.curve(index, "heads")
+                yield signal, np.where(bench.sound, error, math.nan)
+
+    def _filled(self, signal: str, static: Floats) -> Flags:
+        """At rest a gauge shows its own zero, unless the pipe has drained or lost its prime."""
+        return np.abs(self.bench.seen.of(signal) * 1000 / self.bench.plant.water.weight - static) < _DRAINED
+
+    def _well(self, trial: Trial) -> Iterator[tuple[str, Floats]]:
+        seen, network = self.bench.seen, trial.network
+        if self._balance:
+            net_inflow = np.nan_to_num(trial.metered("well.inflow")) - trial.total
+            # The area divides the flows and does not multiply the level, whose noise would shrink it.
+            yield BALANCE, self._balance.errors(self._volumes, net_inflow / trial.factor("area"))
+        elif self._fed and self._storage:
+            storage = network.storage_levels, network.storage_volumes * trial.factor("area")
+            restarts = (~self._free).astype(float), (~seen.follows).astype(float)
+            draws = np.nan_to_num(trial.total)
+            levels, feeds = kernels.fed_well_course(
+                network.system, storage, seen.times, trial.source, draws, trial.levels, restarts
+            )
+            yield "well.level", np.where(self._free, trial.levels - levels, math.nan)
+            if "well.inflow" in seen.values:
+                yield "well.inflow", np.where(self._warm, trial.metered("well.inflow") - feeds, math.nan)

@@ -1,0 +1,116 @@
+"""Weighted least squares, with one residual for each signal at each operating point.
+
+Rows at one operating point share the model's error there, so a million of them say little more than a
+hundred. Fitting their mean keeps the intervals honest, and keeps a meter's noise from passing for
+knowledge of how losses grow with flow.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from agent.calibration.comparison import Comparison, is_flow
+from agent.calibration.observations import Flags, Indices, Observations
+from agent.calibration.trial import Values
+from agent.calibration.unknowns import Unknown
+from hydraulics.compiled import Floats
+
+# The model is never trusted more closely than this: in m, and as a share of the station's flow.
+_LEVEL_FLOOR, _HEAD_FLOOR, _FLOW_FLOOR = 0.003, 0.01, 0.002
+_MOST_INDEPENDENT_POINTS = 16
+_LEVEL_STEPS, _LEAST_LEVEL_STEP = 12, 0.05
+_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Fit:
+    unknowns: Sequence[Unknown]
+    values: dict[str, float]
+    information: Floats  # The inverse of the values' covariance.
+
+    def covariance(self, free: Sequence[Unknown]) -> Floats:
+        """Of `free`, if all the other unknowns were known."""
+        places = [self.unknowns.index(unknown) for unknown in free]
+        return np.linalg.inv(self.information[np.ix_(places, places)]).astype(float)
+
+
+class _Channel:
+    def __init__(self, used: Flags, points: Indices, floor: float) -> None:
+        self._used, self._floor = used, floor
+        self._points = np.unique(points[used], return_inverse=True)[1]
+        self._counts = np.bincount(self._points)
+        self._doubt = np.ones(len(self._counts))
+
+    def residuals(self, errors: Floats) -> Floats:
+        return self._means(errors[self._used]) / self._doubt
+
+    def reweigh(self, errors: Floats) -> None:
+        """A point's doubt is the noise left in its mean, and the misfit that the signal shows overall."""
+        counts, used = self._counts, errors[self._used]
+        means = self._means(used)
+        squares = np.bincount(self._points, (used - means[self._points]) ** 2)
+        pooled = squares.sum() / max(counts.sum() - len(counts), 1)
+        noise = np.where(counts > 3, squares / np.maximum(counts - 1, 1), pooled) / counts
+        misfit = max(float(np.mean(np.maximum(means**2 - noise, 0.0))), self._floor**2)
+        self._doubt = np.sqrt(noise + misfit * max(1.0, len(counts) / _MOST_INDEPENDENT_POINTS))
+
+    def _means(self, errors: Floats) -> Floats:
+        return np.bincount(self._points, np.nan_to_num(errors)) / self._counts
+
+
+class Fitter:
+    def __init__(self, comparison: Comparison, fitted: Flags) -> None:
+        """Only the spans marked in `fitted` are seen."""
+        self._comparison, points = comparison, _operating_points(comparison.bench.seen)
+        self.channels = {
+            name: _Channel(used, points, self.floor(name))
+            for name, errors in comparison.errors({}).items()
+            if (used := fitted & np.isfinite(errors)).any()
+        }
+
+    def floor(self, channel: str) -> float:
+        if is_flow(channel):
+            return max(_FLOW_FLOOR * self._comparison.largest_flow, 1e-6)
+        return _LEVEL_FLOOR if channel == "well.level" else _HEAD_FLOOR
+
+    def fit(self, unknowns: Sequence[Unknown], fixed: Values) -> Fit:
+        from scipy.optimize import approx_fprime, least_squares
+
+        doubts = np.array([unknown.doubt for unknown in unknowns])
+        furthest = np.array([unknown.furthest for unknown in unknowns]) / doubts
+
+        def named(scaled: Floats) -> dict[str, float]:
+            return {
+                **fixed,
+                **{each.name: float(x) for each, x in zip(unknowns, scaled * doubts, strict=True)},
+            }
+
+        def residuals(scaled: Floats) -> Floats:
+            errors = self._comparison.errors(named(scaled))
+            return np.concatenate(
+                [scaled, *(each.residuals(errors[name]) for name, each in self.channels.items())]
+            )
+
+        def slopes(scaled: Floats) -> Floats:
+            return np.reshape(approx_fprime(scaled, residuals, 1e-3), (-1, len(scaled)))
+
+        scaled = np.zeros(len(unknowns))
+        for _ in range(_ROUNDS):
+            self._reweigh(self._comparison.errors(named(scaled)))
+            found = least_squares(residuals, scaled, slopes, (-furthest, furthest), ftol=1e-3, max_nfev=8)
+            scaled = found.x
+        jacobian = found.jac / doubts
+        return Fit(unknowns, named(scaled), jacobian.T @ jacobian)
+
+    def _reweigh(self, errors: Mapping[str, Floats]) -> None:
+        for name, channel in self.channels.items():
+            channel.reweigh(errors[name])
+
+
+def _operating_points(seen: Observations) -> Indices:
+    """A number for each span, the same for those with like speeds, valves and level."""
+    levels = np.nan_to_num(seen.of("well.level"))
+    step = max(float(np.ptp(levels)) / _LEVEL_STEPS, _LEAST_LEVEL_STEP)
+    keys = np.column_stack((np.rint(seen.speeds / 0.02), np.rint(seen.openings / 5), np.rint(levels / step)))
+    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()

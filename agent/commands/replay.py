@@ -1,0 +1,93 @@
+"""`pumpwatch replay`."""
+
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import orjson
+import typer
+
+from agent import operating_options
+from agent.historian import command_options as reading
+from agent.historian.history import History, open_history
+from agent.printing import table, terminal
+from agent.replay.progress import Bar, progress_bar
+from agent.replay.review import review
+from agent.replay.sections import Wording
+from agent.replay.summary import Summary
+from agent.replay.traces import Traces
+from agent.station_file import StationFile, load_station
+from rules.display import iso_time
+from rules.events import Message
+
+_MOST_ADVISORIES_SHOWN = 10
+
+
+def command(
+    station_path: operating_options.StationPath,
+    path: reading.HistoryPath,
+    report: Annotated[
+        Path | None,
+        typer.Option("--report", "--html", metavar="HTML", help="Also write a report with plots."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print each message as a line of JSON.")] = False,
+    column: reading.Columns = None,
+    time_column: reading.TimeColumn = None,
+    timezone: reading.Timezone = None,
+    date_order: reading.Order = None,
+    decimal: reading.Decimal = None,
+    encoding: reading.Encoding = None,
+    sheet: reading.Sheet = None,
+    skip_missing: reading.SkipMissing = False,
+) -> None:
+    """Run the agent over a historian export, and show what it would have said."""
+    options = reading.file_options(
+        column, time_column, timezone, date_order, decimal, encoding, sheet, skip_missing
+    )
+    station_file = load_station(station_path)
+    if report:
+        reading.check_output("--report", report, station_path, path)
+    with (
+        progress_bar(hidden=as_json and sys.stdout.isatty()) as bar,
+        open_history(station_file, path, options) as history,
+    ):
+        for note in history.notes:
+            bar.say(f"Note: {note}")
+        traces = Traces(history.spacing) if report else None
+        bar.begin("Replaying", history.spacing.times)
+        summary = review(station_file, history, partial(_hear, bar, as_json), traces)
+    if not as_json:
+        _print_summary(station_file, history, summary)
+    if report and traces:
+        from agent.replay.report import render_report
+
+        report.write_text(render_report(station_file.station, history, summary, traces), encoding="utf-8")
+        print(f"The report is in {report}.", file=sys.stderr)
+
+
+def _hear(bar: Bar, as_json: bool, epoch: float, message: Message) -> None:
+    if as_json:
+        line = {"time": iso_time(epoch), "topic": message.topic, "payload": message.payload}
+        sys.stdout.buffer.write(
+            orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY)
+        )
+    if message.topic == "state":
+        bar.advance()
+
+
+def _print_summary(station_file: StationFile, history: History, summary: Summary) -> None:
+    console, wording = terminal(), Wording(station_file.station, history, summary)
+    console.print(wording.overview())
+    sections = (
+        wording.forecast(),
+        wording.pumps(),
+        wording.alarms(),
+        wording.advisories(_MOST_ADVISORIES_SHOWN),
+    )
+    for section in sections:
+        console.print(f"\n{section.title}", style="bold")
+        if section.text:
+            console.print(section.text)
+        if section.rows:
+            console.print(table(section.headings, section.rows))

@@ -1,0 +1,1 @@
+"""Historian exports, read into timed samples of the station's signals."""

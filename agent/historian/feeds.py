@@ -1,0 +1,104 @@
+"""Which heading or tag feeds which signal, and in what unit."""
+
+import math
+from dataclasses import dataclass
+
+from agent.errors import InputError
+from agent.gateways.conversion import Converter, converter
+from agent.historian.options import FileOptions
+from agent.parsing.cells import Cell
+from agent.parsing.headings import Column, fold, split_unit
+from agent.parsing.table import Table
+from agent.station_file import StationFile
+from agent.station_file.fields import KeyProblem
+from agent.station_file.signal_schema import MappingTable
+from rules.signal_names import all_signals, closest_signal, signal_kind
+
+_PLAIN = MappingTable()
+_SCALING = {"unit", "scale", "offset", "range", "raw_range"}
+
+
+@dataclass
+class Feed:
+    signal: str
+    column: Column
+    unit: str | None  # Which may be typed after a number.
+    convert: Converter
+    cells: int = 0
+    bad_cells: int = 0
+    first_bad: str = ""
+
+    def read(self, table: Table, line: int, cell: Cell, good: bool = True) -> float | None:
+        number = table.number(cell, self.column, self.unit)
+        value = self.convert(cell if number is None else number) if good else None
+        self.cells += 1
+        if value is None:
+            self.bad_cells += 1
+            self.first_bad = self.first_bad or f'"{str(cell)[:30]}" in line {line}'
+        return value
+
+
+class Wiring:
+    """The headings that the station file and the options ask for."""
+
+    def __init__(self, station_file: StationFile, options: FileOptions) -> None:
+        self._plant, self._mappings = station_file.station.plant, station_file.mappings
+        self._proper = {fold(name): name for name in (*all_signals(self._plant.names), *self._mappings)}
+        self.wanted = {name: each.column for name, each in self._mappings.items() if each.column}
+        for written, heading in options.columns.items():
+            signal = self.signal_named(written)
+            if signal is None:
+                close = closest_signal(written, self._plant.names) or "well.level"
+                raise InputError(
+                    f'--column: "{written}" is not a signal of this station; did you mean {close}?'
+                )
+            self.wanted[signal] = heading
+        self._folded = {fold(name) for each in self.wanted.values() for name in (each, split_unit(each)[0])}
+        self.notes: list[str] = []
+
+    def knows(self, heading: str) -> bool:
+        return fold(heading) in self._folded or self.signal_named(heading) is not None
+
+    def signal_named(self, heading: str) -> str | None:
+        """The signal whose own name this is, in any letter case."""
+        stem, _, sensor = heading.strip().rpartition(".")
+        name = self._proper.get(fold(heading)) or f"{self._proper.get(fold(stem))}.{sensor}"
+        return name if signal_kind(name, self._plant.names) else None
+
+    def mapped(self, signal: str, column: Column) -> Feed:
+        """A column that was asked for. A mapping with only a topic describes the gateway, not the file."""
+        mapping = self._mappings.get(signal, _PLAIN)
+        return self._feed(signal, column, _PLAIN if mapping.topic and not mapping.column else mapping)
+
+    def by_own_name(self, signal: str, column: Column) -> Feed:
+        """A column headed by a signal's name is in that signal's unit, unless it names another."""
+        mapping = self._mappings.get(signal, _PLAIN)
+        return self._feed(signal, column, _PLAIN if mapping.topic or mapping.column else mapping)
+
+    def _feed(self, signal: str, column: Column, mapping: MappingTable) -> Feed:
+        kind = signal_kind(signal, self._plant.names)
+        assert kind is not None
+        marked = self._converter(signal, mapping, column.unit) if column.unit and kind.unit else None
+        convert, scaled = converter(signal, mapping, self._plant), mapping.model_fields_set & _SCALING
+        if marked and not scaled:
+            convert = marked
+        elif marked and scaled == {"unit"} and not math.isclose(_step(marked), _step(convert), rel_tol=0.01):
+            self.notes.append(
+                f'{signal} is read in {mapping.unit}, as the station file says, but "{column.name}" '
+                f"is marked {column.unit}."
+            )
+        elif kind.unit and not scaled and (column.unit or self.signal_named(column.name) != signal):
+            self.notes.append(
+                f'{signal} is read in {kind.unit}; give "{column.heading}" a unit if it is not.'
+            )
+        return Feed(signal, column, mapping.unit, convert)
+
+    def _converter(self, signal: str, mapping: MappingTable, unit: str) -> Converter | None:
+        try:
+            return converter(signal, mapping.model_copy(update={"unit": unit}), self._plant)
+        except KeyProblem:
+            return None
+
+
+def _step(convert: Converter) -> float:
+    return (convert(2.0) or 0.0) - (convert(1.0) or 0.0)

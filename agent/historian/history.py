@@ -1,0 +1,73 @@
+"""From a historian's export to readings in time order."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, tzinfo
+from pathlib import Path
+
+from agent.historian.feeds import Wiring
+from agent.historian.file_clock import FileClock
+from agent.historian.layouts import Layout, find_layouts, is_usual_heading
+from agent.historian.options import FileOptions
+from agent.historian.row_reader import RowReader
+from agent.historian.spacing import Spacing, measure_spacing
+from agent.historian.spool import Readings, Spool
+from agent.parsing.table import Table, read_table
+from agent.parsing.times import zone_named
+from agent.station_file import StationFile
+from rules.display import listed
+
+
+@dataclass(frozen=True)
+class History:
+    path: Path
+    zone: tzinfo
+    signals: list[str]
+    spacing: Spacing
+    notes: list[str]  # What was left out or taken for granted.
+    spool: Spool
+
+    def rows(self) -> Iterator[tuple[float, Readings]]:
+        """Each time in the file once, oldest first, with its readings in the signals' own units."""
+        return self.spool.merged()
+
+
+@contextmanager
+def open_history(
+    station_file: StationFile, path: Path, options: FileOptions | None = None
+) -> Iterator[History]:
+    """Reads the whole file first, so that every error in it is raised before any row is given."""
+    options = options or FileOptions()
+    wiring = Wiring(station_file, options)
+    zone = zone_named(options.timezone or station_file.station.timezone)
+    table = read_table(
+        path,
+        lambda heading: wiring.knows(heading) or is_usual_heading(heading),
+        sheet=options.sheet,
+        encoding=options.encoding,
+        decimal=options.decimal,
+    )
+    reader = RowReader(table, find_layouts(table, wiring, options.time_column))
+    in_utc = reader.layouts[0].times.in_utc and not options.timezone
+    clock = FileClock(
+        path, reader.entries, UTC if in_utc else zone, options.date_order or station_file.table.date_order
+    )
+    with closing(Spool()) as spool:
+        spool.fill(reader.timed_readings(clock))
+        notes = [*reader.skipped_lines(), *reader.missing(wiring, options), *reader.bad_cells()]
+        spacing = measure_spacing(spool.merged())
+        notes += [*wiring.notes, *clock.notes, *_assumptions(table, reader.layouts, spacing, spool)]
+        signals = sorted({feed.signal for layout in reader.layouts for feed in layout.feeds})
+        yield History(path, zone, signals, spacing, notes, spool)
+
+
+def _assumptions(table: Table, layouts: list[Layout], spacing: Spacing, spool: Spool) -> Iterator[str]:
+    if len(table.alike_sheets) > 1:
+        yield f'Only the sheet "{table.alike_sheets[0]}" is read; --sheet names another.'
+    if unit := layouts[0].times.elapsed_unit:
+        yield f"The file has no dates, so its times are counted in steps of {unit:g} s from 1 January 1970."
+    if spool.overruled:
+        yield f"A time is repeated with another value ({spool.overruled:,} in all); the later line stands."
+    if spacing.on_change:
+        yield f"Recorded only on change, so each value stands until the next: {listed(spacing.on_change)}."

@@ -1,0 +1,84 @@
+"""How often a history's rows come, and which signals it records only when they change."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from statistics import median_low
+
+from agent.historian.spool import Readings
+from rules.signals import LEAST_STALE_AFTER
+
+MISSED_READINGS = 3
+# Signals that rest at one value, so that silence can mean no change.
+_RESTING = (".running", ".available", ".tripped", ".auto", ".primed", ".valve", ".speed")
+
+
+@dataclass(frozen=True)
+class Spacing:
+    first: float
+    last: float
+    times: int
+    longest_gap: float  # Between rows.
+    gaps: dict[str, float]  # The usual one between each signal's readings.
+    on_change: list[str]
+
+    @property
+    def usual_gap(self) -> float:
+        return median_low(self.gaps.values()) if self.gaps else 0.0
+
+    @property
+    def longest_step(self) -> float:
+        """A longer step from one row to the next is an outage."""
+        return max(LEAST_STALE_AFTER, MISSED_READINGS * self.usual_gap)
+
+
+@dataclass
+class _Series:
+    at: float
+    value: float | None
+    gaps: Counter[float] = field(default_factory=Counter)
+    repeats: int = 0
+
+    def median_gap(self) -> float:
+        passed = 0
+        for gap in sorted(self.gaps):
+            passed += self.gaps[gap]
+            if 2 * passed >= self.gaps.total():
+                return gap
+        return 0.0
+
+
+def measure_spacing(rows: Iterable[tuple[float, Readings]]) -> Spacing:
+    all_series: dict[str, _Series] = {}
+    first = last = longest = 0.0
+    times = 0
+    for times, (epoch, readings) in enumerate(rows, 1):
+        first, longest = (epoch, 0.0) if times == 1 else (first, max(longest, epoch - last))
+        # Three figures keep the count of different gaps small.
+        row_gap = float(f"{epoch - last:.3g}")
+        for signal, value in readings.items():
+            if series := all_series.get(signal):
+                series.gaps[row_gap if series.at == last else float(f"{epoch - series.at:.3g}")] += 1
+                series.repeats += value == series.value
+                series.at, series.value = epoch, value
+            else:
+                all_series[signal] = _Series(epoch, value)
+        last = epoch
+    on_change = [
+        name
+        for name, series in all_series.items()
+        if name.endswith(_RESTING) and _changes_only(series, times)
+    ]
+    gaps = {
+        name: series.median_gap()
+        for name, series in all_series.items()
+        if series.gaps and name not in on_change
+    }
+    return Spacing(first, last, times, longest, gaps, on_change)
+
+
+def _changes_only(series: _Series, times: int) -> bool:
+    """It is absent from most rows, and either never repeats a value or comes at no steady pace."""
+    count, usual = series.gaps.total(), series.median_gap()
+    steady = sum(number for gap, number in series.gaps.items() if abs(gap - usual) <= 0.2 * usual)
+    return count + 1 < times / 2 and (series.repeats <= 1 or steady < 0.8 * count)

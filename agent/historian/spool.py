@@ -1,0 +1,48 @@
+"""Rows put in time order on disk, so that memory stays flat whatever a file's length and order."""
+
+import marshal
+import sqlite3
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from operator import itemgetter
+
+from agent.errors import RunError
+
+Readings = dict[str, float | None]  # By signal; None for a bad one.
+_CACHE_KIB = 2000
+
+
+class Spool:
+    def __init__(self) -> None:
+        # SQLite keeps a database with no name in a temporary file, which goes when it is closed.
+        self._store = sqlite3.connect("")
+        self._store.executescript(
+            f"PRAGMA cache_size = -{_CACHE_KIB}; PRAGMA journal_mode = OFF; PRAGMA temp_store = FILE;"
+            "CREATE TABLE rows (millisecond INTEGER, readings BLOB);"
+            "CREATE INDEX by_time ON rows (millisecond)"
+        )
+        self.overruled = 0  # Readings that a later line gave another value for the same time.
+
+    def fill(self, rows: Iterable[tuple[float, Readings]]) -> None:
+        packed = ((round(1000 * epoch), marshal.dumps(readings)) for epoch, readings in rows)
+        try:
+            self._store.executemany("INSERT INTO rows VALUES (?, ?)", packed)
+            self._store.commit()
+        except sqlite3.OperationalError as error:
+            raise RunError(f"the rows cannot be sorted ({error}); set TMPDIR to a folder with room") from None
+
+    def merged(self) -> Iterator[tuple[float, Readings]]:
+        """Each time once, oldest first, with the readings of all its rows."""
+        self.overruled = 0
+        rows = self._store.execute("SELECT millisecond, readings FROM rows ORDER BY millisecond, rowid")
+        for millisecond, same_time in groupby(rows, itemgetter(0)):
+            readings: Readings = {}
+            for _, packed in same_time:
+                more: Readings = marshal.loads(packed)
+                if readings:
+                    self.overruled += sum(readings.get(name, value) != value for name, value in more.items())
+                readings |= more
+            yield millisecond / 1000, readings
+
+    def close(self) -> None:
+        self._store.close()

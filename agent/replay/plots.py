@@ -1,0 +1,151 @@
+"""The report's plots: panels over one time axis, as one SVG."""
+
+import io
+import math
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from agent.historian.history import History
+from agent.replay.summary import Summary
+from agent.replay.traces import Trace, Traces
+from rules.display import DisplayUnit
+from rules.station import Station
+
+_INK, _GREY, _BLUE, _RED = "#1f2429", "#7b848c", "#2f6690", "#b3261e"
+_LINES = ("#2f6690", "#8a6d1d", "#3f7d5c", "#7a4e8c", "#55606a", "#3b9aa8", "#a35c34", "#9aa13a")
+_STYLE = {
+    "svg.fonttype": "none", "svg.hashsalt": "pumpwatch", "text.parse_math": False, "font.size": 9,
+    "axes.spines.top": False, "axes.spines.right": False, "axes.edgecolor": _GREY, "axes.grid": True,
+    "grid.color": "#e6e8ea", "axes.axisbelow": True, "axes.titlelocation": "left", "axes.titlesize": 10,
+    "axes.titleweight": "bold", "axes.formatter.useoffset": False, "lines.linewidth": 1.0,
+}  # fmt: skip
+_SENSORS = (
+    ("vibration", "Vibration", "mm/s"),
+    ("acceleration", "Acceleration", "g"),
+    ("acoustic", "Sound", "dB"),
+)
+_DAY = 86400  # matplotlib counts days since 1970.
+_MOST_ALARM_LANES = 20
+Axes = Any
+Panel = tuple[float, Callable[[Axes], None]]  # Its height in inches, and what draws it.
+
+
+def plots_svg(station: Station, history: History, summary: Summary, traces: Traces) -> str:
+    import matplotlib
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+    from matplotlib.figure import Figure
+
+    panels, spacing = _panels(station, history, summary, traces), history.spacing
+    heights = [height for height, _ in panels]
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph")  # The browser draws the text, with its own fonts.
+        figure = Figure(figsize=(11, sum(heights) + 0.6 * len(panels)), layout="constrained")
+        grid = figure.subplots(len(panels), squeeze=False, height_ratios=heights)
+        for axes, (_, draw) in zip(grid[:, 0], panels, strict=True):
+            draw(axes)
+            axes.set_xlim(spacing.first / _DAY, max(spacing.last, spacing.first + 10) / _DAY)
+            locator: Any = AutoDateLocator(history.zone, minticks=4)  # type: ignore[no-untyped-call]
+            axes.xaxis.set_major_locator(locator)
+            axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, history.zone, show_offset=False))  # type: ignore[no-untyped-call]
+            if handles := axes.get_legend_handles_labels()[0]:
+                axes.legend(
+                    loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=1 + len(handles) // 12
+                )
+        text = io.StringIO()
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def _panels(station: Station, history: History, summary: Summary, traces: Traces) -> list[Panel]:
+    units, names, found = station.units, station.plant.names, traces.by_name
+
+    def of_pumps(quantity: str) -> dict[str, Trace]:
+        return {name: found[key] for name in names if (key := f"{name}.{quantity}") in found}
+
+    panels: list[Panel] = [(2.6, partial(_level, station, traces))] if "level" in found else []
+    lanes = len(names) + min(len(summary.alarms), _MOST_ALARM_LANES)
+    panels.append((0.2 + 0.2 * lanes, partial(_timeline, names, of_pumps("running"), summary, history)))
+    margins = of_pumps("margin")
+    curves = [
+        ("NPSH margin" if margins else "NPSH available", units.length, margins or of_pumps("npsha")),
+        (
+            "Flow",
+            units.flow,
+            {label: found[key] for label, key in (("Pumped", "flow"), ("Inflow", "inflow")) if key in found},
+        ),
+    ]
+    for quantity, title, unit in _SENSORS:
+        sensors = {name: trace for name, trace in found.items() if name.split(".")[1:2] == [quantity]}
+        curves.append((title, DisplayUnit(unit, 1.0), sensors))
+    return panels + [(1.5, partial(_curves, *curve)) for curve in curves if curve[2]]
+
+
+def _line(axes: Axes, trace: Trace, unit: DisplayUnit, **style: Any) -> None:
+    points = trace.points()
+    axes.plot([epoch / _DAY for epoch, _ in points], [value / unit.size for _, value in points], **style)
+
+
+def _curves(title: str, unit: DisplayUnit, traces: dict[str, Trace], axes: Axes) -> None:
+    axes.set_title(f"{title}, {unit.label}")
+    for number, (name, trace) in enumerate(traces.items()):
+        _line(
+            axes,
+            trace,
+            unit,
+            label=name.lstrip("_"),
+            color=_LINES[number % len(_LINES)],
+            zorder=3 - number / 100,
+        )
+    if title.startswith("NPSH"):
+        axes.axhline(0, color=_GREY, linewidth=0.8)
+
+
+def _level(station: Station, traces: Traces, axes: Axes) -> None:
+    unit, found, intake = station.units.length, traces.by_name, station.plant.intake
+    axes.set_title(f"Level, {unit.label}")
+    _line(axes, found["level"], unit, label="Measured", color=_INK, zorder=3)
+    if "forecast" in found and traces.horizon:
+        _line(
+            axes, found["forecast"], unit, label=f"Forecast\n{traces.horizon // 60} min before", color=_BLUE
+        )
+        epochs, lows, highs = zip(*found["low"].envelope(found["high"]), strict=True)
+        edges = ([value / unit.size for value in edge] for edge in (lows, highs))
+        days = [epoch / _DAY for epoch in epochs]
+        axes.fill_between(days, *edges, color=_BLUE, alpha=0.18, linewidth=0, label="Its band")
+    low, high = axes.get_ylim()
+    limits = {"Minimum": intake.minimum_level, "Overflow": intake.overflow_level} if intake else {}
+    for (label, level), dashes in zip(limits.items(), ("--", ":"), strict=False):
+        # A limit far from the curve would only flatten it.
+        if level is not None and 1.5 * low - high / 2 < level / unit.size < 1.5 * high - low / 2:
+            axes.axhline(level / unit.size, color=_GREY, linestyle=dashes, label=label)
+
+
+def _timeline(
+    pumps: list[str], running: dict[str, Trace], summary: Summary, history: History, axes: Axes
+) -> None:
+    spacing = history.spacing
+    lanes = [(f"{name} runs", _GREY, _runs(running[name]) if name in running else []) for name in pumps]
+    for name in list(summary.alarms)[:_MOST_ALARM_LANES]:
+        episodes = (each for each in summary.episodes if each.payload["id"] == name)
+        lanes.append((name, _RED, [(each.began, each.ended or spacing.last) for each in episodes]))
+    least = (spacing.last - spacing.first) / 600  # So that a short one can still be seen.
+    for row, (_, colour, spans) in enumerate(lanes):
+        bars = [(began / _DAY, max(ended - began, least) / _DAY) for began, ended in spans]
+        axes.broken_barh(bars, (row - 0.3, 0.6), color=colour, linewidth=0)
+    axes.set_title("Pumps and alarms")
+    axes.set_yticks(range(len(lanes)), [label for label, _, _ in lanes])
+    axes.set_ylim(len(lanes) - 0.5, -0.5)
+
+
+def _runs(trace: Trace) -> list[tuple[float, float]]:
+    spans, began = [], None
+    points = trace.points()
+    for epoch, value in [*points, (points[-1][0], math.nan)]:
+        if value == 1 and began is None:
+            began = epoch
+        elif value != 1 and began is not None:
+            spans.append((began, epoch))
+            began = None
+    return spans

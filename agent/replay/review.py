@@ -1,0 +1,30 @@
+"""A whole replay, from its first row to its summary."""
+
+from collections.abc import Callable
+
+from agent.historian.history import History
+from agent.replay.replayer import replay
+from agent.replay.summary import Summary
+from agent.replay.traces import Traces
+from agent.station_file import StationFile
+from rules.events import Message
+
+
+def review(
+    station_file: StationFile,
+    history: History,
+    listen: Callable[[float, Message], None] | None = None,
+    traces: Traces | None = None,
+) -> Summary:
+    """`listen` hears every message, and `traces` gathers what a report plots."""
+    summary, rows = Summary(history.spacing.longest_step), history.rows()
+    for epoch, message in replay(station_file, history):
+        summary.add(epoch, message)
+        if listen:
+            listen(epoch, message)
+        if message.topic == "state":
+            readings = next(rows)[1]
+            summary.add_level(epoch, readings, message.payload["well"])
+            if traces:
+                traces.add(epoch, readings, message.payload)
+    return summary

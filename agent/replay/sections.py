@@ -1,0 +1,139 @@
+"""A replay's summary in words and tables, for the terminal and the report alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from agent.historian.history import History
+from agent.replay.summary import MOST_LISTED, Summary
+from rules.display import duration, listed
+from rules.station import Station
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str
+    headings: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+
+
+class Wording:
+    def __init__(self, station: Station, history: History, summary: Summary) -> None:
+        self._station, self._history, self._summary = station, history, summary
+        self._length = station.units.length
+
+    def when(self, epoch: float) -> str:
+        return datetime.fromtimestamp(epoch, self._history.zone).strftime("%Y-%m-%d %H:%M:%S")
+
+    def overview(self) -> str:
+        history, spacing = self._history, self._history.spacing
+        text = (
+            f"{history.path.name}: {spacing.times:,} times from {self.when(spacing.first)} to "
+            f"{self.when(spacing.last)} ({history.zone}), {len(history.signals)} signals"
+        )
+        if spacing.usual_gap:
+            usual = f"{spacing.usual_gap:g} s" if spacing.usual_gap < 10 else duration(spacing.usual_gap)
+            text += f", usually {usual} apart"
+        if spacing.longest_gap > 10 * spacing.usual_gap > 0:
+            text += f"; the longest gap is {duration(spacing.longest_gap)}"
+        if levels := self._summary.levels:
+            text += f". The level stayed between {self._length(levels[0])} and {self._length(levels[1])}"
+        return f"{text}."
+
+    def forecast(self) -> Section:
+        scores = [score for score in self._summary.scores.values() if score.judged]
+        if not scores:
+            why = (
+                "`pumpwatch check` lists what a forecast needs"
+                if self._summary.levels
+                else "there is no level"
+            )
+            return Section("Level forecast", f"No forecast could be compared with a later row: {why}.")
+        # One more decimal than a level has, since errors over a minute are millimetres.
+        fine = type(self._length)(self._length.label, self._length.size, 3)
+        rows = [
+            (
+                f"{score.in_s // 60} min",
+                f"{score.judged:,}",
+                fine(score.error),
+                fine(score.staying_error),
+                f"{score.error / score.staying_error:.2f}" if score.staying_error > 1e-9 else "-",
+                f"{score.held_share:.0%}",
+                fine(score.band_width),
+            )
+            for score in scores
+        ]
+        return Section(
+            "Level forecast",
+            "Each forecast used only earlier rows, and could not know of the switching that followed it.",
+            ("Ahead", "Forecasts", "Mean error", "If the level stays", "Ratio", "Band held", "Band width"),
+            rows,
+        )
+
+    def pumps(self) -> Section:
+        rows = [
+            (
+                name,
+                duration(pump.seconds),
+                str(pump.starts),
+                f"{self._length(least[0])} at {self.when(least[1])}"
+                if (least := pump.least_margin)
+                else "unknown",
+            )
+            for name, pump in self._summary.pumps.items()
+        ]
+        return Section("Pumps", "", ("Pump", "Seen running", "Starts", "Least NPSH margin"), rows)
+
+    def alarms(self) -> Section:
+        records, end = self._summary.alarms, self._history.spacing.last
+        if not records:
+            return Section("Alarms", "None.")
+        rows = [
+            (
+                name,
+                str(each.raised),
+                duration(each.seconds(end)),
+                self.when(each.first.began),
+                each.first.payload["text"],
+            )
+            for name, each in records.items()
+        ]
+        text = f"{sum(each.raised for each in records.values()):,} raised."
+        if standing := [name for name, each in records.items() if each.latest.ended is None]:
+            text += f" Still active at the end: {listed(standing)}."
+        return Section("Alarms", text, ("Alarm", "Times", "Active for", "First", "What it first said"), rows)
+
+    def alarm_log(self) -> Section:
+        rows = [
+            (
+                self.when(each.began),
+                each.payload["id"],
+                str(each.payload["priority"]),
+                "to the end" if each.ended is None else duration(each.ended - each.began),
+                f"{each.payload['text']} {each.payload['action']}",
+            )
+            for each in self._summary.episodes
+        ]
+        more = sum(each.raised for each in self._summary.alarms.values()) > len(rows)
+        text = f"The first {MOST_LISTED}; --json gives all." if more else ""
+        return Section("Alarm log", text, ("Raised", "Alarm", "Priority", "Lasted", "Text and action"), rows)
+
+    def advisories(self, most: int = MOST_LISTED) -> Section:
+        verdicts = self._summary.verdicts
+        if not verdicts:
+            return Section("Advisories", "None.")
+        rows = [
+            (
+                self.when(epoch),
+                f"{advisory['pump']} {advisory['action']}",
+                advisory["verdict"],
+                advisory["summary"],
+            )
+            for epoch, advisory in self._summary.advisories[:most]
+        ]
+        counts = listed([f"{count:,} {verdict}" for verdict, count in verdicts.most_common()])
+        text = f"{verdicts.total():,} on switching in the file: {counts}."
+        if verdicts.total() > len(rows):
+            text += f" The first {len(rows)} follow; --json gives all."
+        return Section("Advisories", text, ("Time", "Switching", "Verdict", "Advice"), rows)
