@@ -83,12 +83,12 @@ def usual_stamp(place: Found) -> Any:
     for parent in reversed(place.parents):
         if type(parent) is dict:
             for key in TIME_KEYS:
-                if key in parent and parent[key] is not place.value and _looks_like_time(parent[key]):
+                if key in parent and parent[key] is not place.value and looks_like_time(parent[key]):
                     return parent[key]
     return None
 
 
-def _looks_like_time(value: Any) -> bool:
+def looks_like_time(value: Any) -> bool:
     if isinstance(value, str):
         if value[10:11] == "T" or value.startswith("/Date(") or split_stamp(value) is not None:
             return True

@@ -15,10 +15,10 @@ from rules.signal_names import signal_kind
 
 Converter = Callable[[Any], float | None]
 
-_DISABLED_CHANNEL = 9999.9999
+DISABLED_CHANNEL = 9999.9999
 # For each flag, the words for true and for false. RUN says nothing of `auto`, so each has its own.
 _WORDS = {
-    "": ("true, on, yes", "false, off, no"),
+    "": ("on, yes", "off, no"),
     "running": ("run, running, started", "stop, stopped, not running, idle, standby, trip, tripped"),
     "available": ("available, ready", "unavailable, not available, not ready"),
     "tripped": ("trip, tripped, fault, faulted", "ok, normal, healthy, not tripped"),
@@ -51,7 +51,7 @@ def converter(name: str, mapping: MappingTable, plant: Plant) -> Converter:
             value = own_words.get(value)
         elif isinstance(value, str):
             value = words.get(value)
-        elif isinstance(raw, bool) and not flag:
+        elif not flag and isinstance(raw, bool | str) and str(raw).strip().lower() in ("true", "false"):
             return None
         return None if value is None else scale(value)
 
@@ -72,8 +72,9 @@ def _plain(raw: Any) -> float | str | None:
     return float(raw) if isinstance(raw, int | float) and abs(raw) < 1e300 else None
 
 
-def _word(text: str) -> str:
-    return " ".join(text.casefold().replace("_", " ").split())
+def _word(text: str) -> float | str:
+    word = " ".join(text.casefold().replace("_", " ").split())
+    return {"true": 1.0, "false": 0.0}.get(word, word)
 
 
 def _usual_words(flag: str) -> dict[str, float]:
@@ -90,7 +91,7 @@ def _fault_codes(mapping: MappingTable) -> frozenset[float | str | None]:
     # A PLC holds -999.9 in 32 bits, and a gateway then prints -999.9000244140625.
     narrow = (code for code in codes if isinstance(code, float) and abs(code) < 3.4e38)
     return frozenset(
-        {_DISABLED_CHANNEL, *codes, *(struct.unpack("f", struct.pack("f", c))[0] for c in narrow)}
+        {DISABLED_CHANNEL, *codes, *(struct.unpack("f", struct.pack("f", c))[0] for c in narrow)}
     )
 
 

@@ -31,6 +31,10 @@ class MappedSignal:
 
     def samples(self, document: Any, wall: float, problems: list[Problem]) -> list[Sample]:
         """Oldest first. A message that does not hold the signal gives none, and is no fault."""
+        if isinstance(document, Refused):
+            raise document
+        if self.mapping.path not in (None, "$") and not isinstance(document, dict | list):
+            raise Refused("malformed", "is a bare value, so it has no paths; leave path out")
         samples = []
         places = self._find(document) or ([Found((document,), "", ABSENT)] if self._error else [])
         for place in places[-MOST_READINGS:]:
@@ -85,20 +89,27 @@ class MappedTopic:
             return
         samples, document = [], ABSENT
         for signal in self.signals:
-            mapping = signal.mapping
-            if mapping.path is None and mapping.encoding:
-                # Hex such as 1e10 must not be read as a number first.
-                content = payload if mapping.encoding == "binary" else read_text(payload)
-            else:
-                content = document = read_document(payload) if document is ABSENT else document
-                if mapping.path not in (None, "$") and not isinstance(document, dict | list):
-                    text = f"{topic}: is not JSON, so {signal.name} has no path in it; leave path out"
-                    out.problems.append(Problem("malformed", text))
-                    continue
             try:
+                if signal.mapping.path is None and signal.mapping.encoding:
+                    # Hex such as 1e10 must not be read as a number first.
+                    content = payload if signal.mapping.encoding == "binary" else read_text(payload)
+                else:
+                    content = document = _read(payload) if document is ABSENT else document
                 samples += signal.samples(content, now.wall, out.problems)
             except Refused as refusal:
-                out.problems.append(refusal.about(signal.name))
-        # What cannot be read is no sign of life: it may have held a change.
+                problem = refusal.about(topic if refusal is document else f"{signal.name} on {topic}")
+                out.problems += [problem] if problem not in out.problems else []
+                if (
+                    signal.mapping.on_change
+                ):  # The message may have held a change that will not be sent again.
+                    samples.append(Sample(signal.name, None))
         if samples or not out.problems:
             out.events.append(Telemetry(now, samples, self.source, retained))
+
+
+def _read(payload: bytes) -> Any:
+    """The document, or else the refusal, so that a bad payload too is parsed only once."""
+    try:
+        return read_document(payload)
+    except Refused as refusal:
+        return refusal

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from agent.gateways.conversion import Converter, converter
+from agent.gateways.conversion import DISABLED_CHANNEL, Converter, converter
 from agent.gateways.decoded import Decoded, Problem, Refused, shown
 from agent.gateways.payloads import read_document
 from agent.gateways.stamps import StampReader
@@ -40,7 +40,7 @@ class NativeReader:
         samples, numbers, flags = [], self._numbers, self._flags
         for name, value in values.items():
             kind = type(value)
-            if kind is float and name in numbers:
+            if kind is float and name in numbers and value != DISABLED_CHANNEL:
                 samples.append(_new_sample(Sample, (name, value, time)))
             elif (kind is bool and name in flags) or (kind is int and name in numbers):
                 samples.append(_new_sample(Sample, (name, float(value), time)))

@@ -66,11 +66,14 @@ def _follow(trail: Trail, keys: list[str]) -> list[Found]:
     whole = ".".join(keys)
     if whole in here:
         return [Found(trail, whole, here[whole])]
+    nearest = []
     for count in range(1, len(keys)):
         key = ".".join(keys[:count])
         if key in here and (found := _follow((*trail, here[key]), keys[count:])):
-            return found
-    return [Found(trail, whole, ABSENT)]
+            if found[0].value is not ABSENT:
+                return found
+            nearest = found
+    return nearest or [Found(trail, whole, ABSENT)]
 
 
 def _tag_finder(query: re.Match[str]) -> Finder:

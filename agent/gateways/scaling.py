@@ -52,6 +52,14 @@ def scaling(
     return scale
 
 
+def is_absolute(kind: SignalKind, mapping: MappingTable) -> bool:
+    """Whether a gauge pressure is made from an absolute one, with the station file's air pressure."""
+    if kind.measure != "gauge_pressure":
+        return False
+    unit = split_quantity(mapping.range[0], "pressure")[1] if mapping.range else mapping.unit
+    return unit is not None and conversion(unit, "pressure").reference == "absolute"
+
+
 def _flag(mapping: MappingTable) -> Callable[[float], float | None]:
     for key in ("unit", "range"):
         if getattr(mapping, key):

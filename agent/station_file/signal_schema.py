@@ -9,6 +9,7 @@ from agent.gateways.sparkplug.topics import mapped_address
 from agent.gateways.topics import filter_fault
 from agent.station_file.fields import Flag, Interval, KeyProblem, Level, Number, Table, measured, one_of
 from hydraulics.plant import Plant
+from rules.signal_names import signal_kind
 from rules.station import SignalPolicy
 
 NUMBER_TYPES = {
@@ -145,13 +146,16 @@ class MappingTable(Table):
 
     def policy(self, name: str, plant: Plant) -> SignalPolicy:
         """Raises `KeyProblem` if the mapping does not suit the signal `name`."""
-        from agent.gateways.conversion import converter  # It imports this module.
+        # These import this module.
+        from agent.gateways.conversion import converter
+        from agent.gateways.scaling import is_absolute
 
         try:
             converter(name, self, plant)
         except KeyProblem as problem:
             raise KeyProblem(f'signals."{name}".{problem.key}', str(problem)) from None
-        return SignalPolicy(self.stale_after, self.on_change)
+        kind = signal_kind(name, plant.names)
+        return SignalPolicy(self.stale_after, self.on_change, kind is not None and is_absolute(kind, self))
 
 
 class DeviceTable(Table):

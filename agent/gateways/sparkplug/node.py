@@ -8,13 +8,13 @@ from agent.gateways.conversion import Converter, converter
 from agent.gateways.decoded import Decoded, Problem, Rebirth, Refused, shown
 from agent.gateways.sparkplug.catalogue import Catalogue
 from agent.gateways.sparkplug.sequence import Sequence
-from agent.gateways.sparkplug.topics import NAMESPACE, Address, address_of
+from agent.gateways.sparkplug.topics import Address, address_of
 from agent.gateways.sparkplug.wire import birth_number, read_payload, rebirth_request
 from agent.station_file.signal_schema import MappingTable
 from hydraulics.plant import Plant
 from rules.events import Instant, Sample, SourceLost, Telemetry
 
-# A birth makes a node resend everything to every host, so an unanswered request is repeated ever less often.
+# A birth makes a node resend everything to every host, so requests that go on come ever less often.
 _FIRST_PAUSE, _LONGEST_PAUSE = 10.0, 600.0
 
 
@@ -103,7 +103,7 @@ class EdgeNode:
                 now.steady,
                 _FIRST_PAUSE if calm else min(2 * self._pause, _LONGEST_PAUSE),
             )
-            topic = f"{NAMESPACE}/{self._group}/NCMD/{self._node}"
+            topic = Address(self._group, "", self._node).command_topic
             out.rebirths.append(Rebirth(topic, rebirth_request(now.wall)))
 
     def _apply(self, messages: list[tuple[Address, Any]], now: Instant, out: Decoded) -> None:
@@ -131,8 +131,12 @@ class EdgeNode:
             self._wants_birth = False
 
     def _unreadable(self, address: Address, now: Instant, out: Decoded) -> None:
-        """Lost data shows as a gap, but a lost birth or death would leave wrong aliases or values."""
-        if not address.kind.endswith("DATA") and (not address.device or address.device in self._devices):
+        """It may have held a change, or new aliases, or a death."""
+        if address.device and address.device not in self._devices:
+            return
+        if address.kind.endswith("DATA"):
+            self._miss("a message cannot be read", now, out)
+        else:
             self._end_session(now, out, dead=False)
             self._wants_birth = True
 

@@ -2,7 +2,7 @@
 
 from typing import Generic, TypeVar
 
-REORDER_WAIT = 2.0  # Seconds, as the specification suggests, for a message that a cluster has overtaken.
+REORDER_WAIT = 2.0  # Seconds, since a cluster of brokers may deliver out of order.
 _MOST_WAITING = 64
 _Item = TypeVar("_Item")
 

@@ -18,6 +18,10 @@ class Address(NamedTuple):
         tail = f"DDATA/{self.node}/{self.device}" if self.device else f"NDATA/{self.node}"
         return f"{NAMESPACE}/{self.group}/{tail}"
 
+    @property
+    def command_topic(self) -> str:
+        return f"{NAMESPACE}/{self.group}/NCMD/{self.node}"
+
     def filters(self, stored_births: bool) -> list[str]:
         """All of the node's messages, since one sequence runs through all its devices."""
         live = f"{NAMESPACE}/{self.group}/+/{self.node}/#"

@@ -1,0 +1,1 @@
+"""`pumpwatch discover`: what a broker carries, and whether a station's mappings work."""

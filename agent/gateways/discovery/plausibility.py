@@ -1,0 +1,66 @@
+"""Values that a sensor could give, but hardly at this station: mostly a wrong unit or datum."""
+
+from hydraulics.plant import Plant, Pump
+from rules.signals import SignalTable
+from rules.station import Station
+
+_FAR = 5.0  # Metres beyond the levels that the station file gives.
+_AMPLE = 1.5
+
+
+def doubt(name: str, value: float, station: Station, signals: SignalTable) -> str | None:
+    plant, (owner, _, quantity) = station.plant, name.partition(".")
+    if quantity == "level":
+        return _level_doubt(name, value, station)
+    if owner in plant.names:
+        running = signals.value(f"{owner}.running")
+        return _pump_doubt(quantity, value, plant.pump(owner), running, station)
+    if name == "main.flow" and (most := _most_flow(plant)) and value > _AMPLE * most:
+        return f"is more than all pumps can give ({station.units.flow(most)}); check the unit"
+    return None
+
+
+def _most_flow(plant: Plant) -> float | None:
+    curves = [pump.curve for pump in plant.pumps if pump.curve]
+    return sum(curve.last_flow for curve in curves) if len(curves) == len(plant.pumps) else None
+
+
+def _level_doubt(name: str, level: float, station: Station) -> str | None:
+    intake, main = station.plant.intake, station.plant.main
+    if name == "outlet.level":
+        given = [main.outlet_level] if main else []
+    else:
+        given = [intake.minimum_level, intake.overflow_level, intake.source_level] if intake else []
+    known = [each for each in given if each is not None]
+    reach = _FAR if len(known) > 1 else 3 * _FAR
+    if not known or min(known) - reach <= level <= max(known) + reach:
+        return None
+    nearest = station.units.length(min(known, key=lambda each: abs(each - level)))
+    return f"is far from the station file's {nearest}; check the unit, or add floor if it is a depth"
+
+
+def _pump_doubt(
+    quantity: str, value: float, pump: Pump, running: float | None, station: Station
+) -> str | None:
+    most_flow, motor = pump.curve.last_flow if pump.curve else None, pump.type.motor_power
+    if quantity == "flow" and most_flow:
+        if value > _AMPLE * most_flow:
+            return f"is far past the curve's end ({station.units.flow(most_flow)}); check the unit"
+        if running == 0 and value > 0.2 * most_flow:
+            return f"though {pump.name} is stopped; check which pump each tag belongs to, and invert"
+        if running and value < 0.01 * most_flow:
+            return f"though {pump.name} is running; check the unit, and that its valve is open"
+    if quantity == "power" and motor and 1000 * value > _AMPLE * motor:
+        return f"is far above the motor's {station.units.power(motor)}; check the unit"
+    if quantity in ("speed", "valve") and running and 0 < value <= 1.2:
+        return "looks like a fraction; if it is one, add scale = 100"
+    if quantity == "suction_pressure" and running and _looks_absolute(value, pump, station.plant):
+        return 'is more than the well can give; if the gauge is absolute, write its unit as in "bara"'
+    return None
+
+
+def _looks_absolute(kilopascals: float, pump: Pump, plant: Plant) -> bool:
+    highest = (plant.intake.source_level or plant.intake.overflow_level) if plant.intake else None
+    if highest is None or pump.elevation is None:
+        return False
+    return 1000 * kilopascals / plant.water.weight > highest - pump.elevation + 2

@@ -1,0 +1,132 @@
+import json
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+from agent.gateways.discovery.checkup import Checkup
+from agent.gateways.discovery.report import survey_lines
+from agent.gateways.discovery.survey import MOST_TOPICS, Survey
+from rules.events import Instant
+from tests.agent.gateways.test_documented_mappings import CASES
+from tests.agent.gateways.test_sparkplug import DATA, DEVICE, METRICS, NODE, flow
+from tests.support.probe import Probe
+from tests.support.sparkplug import payload
+from tests.support.stations import edited
+from tests.support.tools import free_port
+
+NOW = Instant(0.0, 1741082400.0)
+PASTED = ("Kepware IoT Gateway", "Neuron, tags format", "Telegraf", "Teltonika", "OPC UA PubSub", "Node-RED")
+
+
+def discover(*arguments, while_running=lambda: None):
+    command = [sys.executable, "-m", "agent", "discover", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        for _ in range(1200):
+            while_running()
+            try:
+                out, errors = process.communicate(timeout=0.1)
+                return process.returncode, out, errors
+            except subprocess.TimeoutExpired:
+                pass
+        process.kill()
+    raise TimeoutError(command)
+
+
+@pytest.mark.parametrize(("topic", "document"), [case[1:3] for case in CASES if case[0] in PASTED])
+def test_each_printed_line_works_when_pasted(listener, topic, document):
+    survey, data = Survey(), (document if isinstance(document, str) else json.dumps(document)).encode()
+    survey.hear(topic, data, False, NOW)
+    lines = [line for line in survey_lines(survey) if line.startswith('"SIGNAL"')]
+    assert lines
+    for line, seen in zip(lines, survey.topics[topic].values.values(), strict=True):
+        station = listener("[signals]\n" + line.replace("SIGNAL", "P1.current"))
+        value, _ = station.hear(topic, data)["P1.current"]
+        wordy = isinstance(seen.value, str) and not seen.value.replace(".", "").isdigit()
+        assert value == (None if seen.bad or wordy else float(seen.value))
+
+
+def test_sparkplug_is_listed_by_name_and_asked_only_when_allowed():
+    assert Survey().hear(DATA, flow(5, 70), False, NOW) == []
+    survey = Survey(may_ask=True)
+    asked = [rebirth.topic for seq in (5, 6) for rebirth in survey.hear(DATA, flow(seq, 70), False, NOW)]
+    assert asked == [NODE.format("CMD")]
+    assert "birth was not heard" in survey.topics[DATA].note
+    survey.hear(DEVICE.format("BIRTH"), payload(1, *METRICS), False, NOW)
+    survey.hear(DATA, flow(2, 70), False, NOW)
+    assert f'"SIGNAL" = {{ topic = "{DATA}", path = "flow_lps" }}  # 70.0' in survey_lines(survey)
+
+
+def test_a_senders_text_stays_text_and_the_list_is_bounded():
+    survey, topic = Survey(), 'a"\x1b[2J\n[pumps.X]'
+    for each in [topic, *map(str, range(MOST_TOPICS))]:
+        survey.hear(each, b'"\\u001b[2J\\nx"' if each == topic else b"", False, NOW)
+    lines = survey_lines(survey)
+    assert all(line.isprintable() for line in lines)
+    assert tomllib.loads("\n".join(lines)) == {"SIGNAL": {"topic": topic, "encoding": "binary"}}
+    assert "Cut short" in lines[-1]
+
+
+@pytest.mark.parametrize(
+    ("signal", "value", "status", "note"),
+    [
+        ("well.level", 97.1, "good", ""),
+        ("well.level", 2.1, "implausible", "floor"),
+        ("P1.flow", 0.085, "good", ""),
+        ("P1.flow", 85, "implausible", "curve's end"),
+        ("P1.flow", 900, "implausible", "unit and scale"),
+        ("P1.flow", 0.000085, "implausible", "is running"),
+        ("P2.flow", 0.085, "implausible", "is stopped"),
+        ("main.flow", 170, "implausible", "all pumps"),
+        ("P1.power", 44000, "implausible", "motor"),
+        ("P1.speed", 0.9, "implausible", "scale = 100"),
+        ("P1.suction_pressure", 50, "implausible", "absolute"),
+        ("P1.suction_pressure", -50, "good", ""),
+        ("P1.current", None, "bad", "marked bad"),
+    ],
+)
+def test_plausibility(listener, signal, value, status, note):
+    checkup = Checkup(listener().file)
+    values = {"P1.running": True, "P2.running": False, signal: value}
+    checkup.hear("pumpwatch/paper-well/telemetry", json.dumps({"values": values}).encode(), False, NOW)
+    verdict = next(each for each in checkup.verdicts(NOW) if each.signal == signal)
+    assert (verdict.status, verdict.value) == (status, value)
+    assert note in verdict.note
+
+
+def test_both_forms_of_the_command_over_a_broker(broker, tmp_path):
+    mappings = """
+[signals]
+"well.level" = { topic = "plc/a", path = "level", floor = "95 m" }
+"P1.running" = { topic = "plc/a", path = "runing" }
+"P1.flow" = { topic = "plc/b" }
+"""
+    station, options = (
+        edited(tmp_path, "paper-well", append=mappings),
+        ("--broker", broker.url, "--seconds", 1.5),
+    )
+    with Probe(broker) as probe:
+
+        def publish():
+            probe.client.publish("plc/a", b'{"level": 2.1, "running": true}')
+
+        listing = discover(*options, "--topic", "plc/#", while_running=publish)
+        checked = discover(station, *options, "--json", while_running=publish)
+        shown = discover(station, *options, while_running=publish)
+    assert (listing[0], checked[0], shown[0]) == (0, 0, 0)
+    assert '"SIGNAL" = { topic = "plc/a", path = "$.level" }  # 2.1' in listing[1]
+    signals = json.loads(checked[1])["signals"]
+    assert (signals["well.level"]["status"], signals["well.level"]["value"]) == ("good", 97.1)
+    assert "check the path" in signals["P1.running"]["note"]
+    assert "nothing came on plc/b" in signals["P1.flow"]["note"]
+    assert signals["P2.running"]["status"] == "missing"
+    assert "97.10 m" in shown[1]
+
+
+def test_bad_input_and_no_broker_have_their_exit_statuses():
+    nowhere = ("--broker", f"mqtt://127.0.0.1:{free_port()}")
+    assert discover(*nowhere, "--topic", "a/#/b")[0] == 2
+    status, out, errors = discover(*nowhere)
+    assert (status, out) == (1, "")
+    assert "cannot listen" in errors
