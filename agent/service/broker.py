@@ -1,0 +1,183 @@
+"""How to reach a broker. Secrets come from the environment or from files, never from the URL."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import random
+import socket
+import ssl
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import unquote, urlsplit
+
+import aiomqtt
+
+from agent.errors import InputError
+from agent.parsing.encoding import detect_encoding
+
+DEFAULT_URL = "mqtt://127.0.0.1:1883"
+KEEPALIVE = 10
+_PORTS = {"mqtt": 1883, "tcp": 1883, "mqtts": 8883, "ssl": 8883, "tls": 8883, "ws": 80, "wss": 443}
+_ENCRYPTED = ("mqtts", "ssl", "tls", "wss")
+_PREFIX = "PUMPWATCH_MQTT_"
+_LONGEST_SECRET = 65535  # The most that MQTT can carry.
+
+# The client's own log repeats, for every message, what callers report once.
+_SILENT = logging.getLogger("pumpwatch.mqtt")
+_SILENT.disabled = True
+
+
+class _Client(aiomqtt.Client):
+    """aiomqtt leaves the socket open when the broker does not answer.
+
+    A frozen broker would accept that connection on thawing, and throw off the one in use by then.
+    """
+
+    async def __aenter__(self) -> Self:
+        try:
+            return await super().__aenter__()
+        except BaseException:
+            self._connected = asyncio.Future()  # A cancelled one would raise in the socket's callback.
+            self._hang_up()
+            raise
+
+    async def __aexit__(self, *failure: Any) -> None:
+        self.timeout = 1
+        try:
+            with contextlib.suppress(aiomqtt.MqttError):
+                await super().__aexit__(*failure)
+        finally:
+            self._hang_up()
+
+    def _hang_up(self) -> None:
+        if self._disconnected.done() and not self._disconnected.cancelled():
+            self._disconnected.exception()  # Or asyncio would log that nobody had looked at it.
+        self._disconnected.cancel()
+        if (connection := self._client.socket()) is not None:
+            with contextlib.suppress(OSError):
+                shared = socket.fromfd(connection.fileno(), socket.AF_INET, socket.SOCK_STREAM)
+                with shared:
+                    shared.shutdown(socket.SHUT_RDWR)
+
+
+@dataclass(frozen=True)
+class Broker:
+    host: str
+    port: int
+    scheme: str = "mqtt"
+    path: str = ""
+    username: str | None = None
+    password: str | None = field(default=None, repr=False)
+    tls: ssl.SSLContext | None = None
+
+    @classmethod
+    def from_url(cls, url: str, environment: Mapping[str, str] = os.environ) -> "Broker":
+        """Raises `InputError`, whose text never repeats the URL: it might hold a password."""
+        mend = "write it as in mqtt://127.0.0.1:1883 or mqtts://user@broker.example:8883"
+        try:
+            parts = urlsplit(url.strip() if "://" in url else f"mqtt://{url.strip()}")
+            port, host = parts.port, parts.hostname or ""
+            host.encode("idna")
+        except ValueError:
+            raise InputError(f"the broker's address cannot be read; {mend}") from None
+        if parts.password is not None:
+            raise InputError(
+                "the broker's address holds a password, which every user of this box could read; "
+                f"put it in a file and name that in {_PREFIX}PASSWORD_FILE"
+            )
+        stray_path = parts.path.strip("/") and not parts.scheme.startswith("ws")
+        if parts.scheme not in _PORTS or not host or port == 0 or stray_path or parts.query:
+            raise InputError(f"the broker's address is not an MQTT address; {mend}")
+        username = unquote(parts.username or "") or _secret(environment, "USERNAME")
+        password = _secret(environment, "PASSWORD")
+        if password is not None and username is None:
+            raise InputError(f"a broker password needs a user name; set {_PREFIX}USERNAME")
+        tls = _tls_context(environment, parts.scheme in _ENCRYPTED)
+        return cls(host, port or _PORTS[parts.scheme], parts.scheme, parts.path, username, password, tls)
+
+    @property
+    def url(self) -> str:
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return f"{self.scheme}://{host}:{self.port}{self.path}"
+
+    def client(
+        self, identifier: str | None = None, will: aiomqtt.Will | None = None, **options: Any
+    ) -> aiomqtt.Client:
+        """A client for one attempt to connect: one that has failed cannot be used again."""
+        over_websockets = self.scheme.startswith("ws")
+        return _Client(
+            self.host,
+            self.port,
+            username=self.username,
+            password=self.password,
+            tls_context=self.tls,
+            identifier=identifier,
+            will=will,
+            keepalive=KEEPALIVE,
+            transport="websockets" if over_websockets else "tcp",
+            websocket_path=self.path or None,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            logger=_SILENT,
+            **options,
+        )
+
+
+class Backoff:
+    """Pauses that double, spread at random so that a fleet does not return all at once."""
+
+    def __init__(self, first: float = 0.25, longest: float = 8.0) -> None:
+        self._first, self._longest, self._next = first, longest, first
+
+    def pause(self) -> float:
+        pause, self._next = self._next, min(2 * self._next, self._longest)
+        return pause * random.uniform(0.5, 1.0)
+
+    def reset(self) -> None:
+        self._next = self._first
+
+
+def _secret(environment: Mapping[str, str], name: str) -> str | None:
+    variable = _PREFIX + name
+    given, path = environment.get(variable), environment.get(f"{variable}_FILE")
+    if given and path:
+        raise InputError(f"both {variable} and {variable}_FILE are set; keep one")
+    if not path:
+        return given or None
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(_LONGEST_SECRET + 1)
+        secret = content.decode(detect_encoding(content)).rstrip("\r\n")
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"{variable}_FILE cannot be read: {error}") from None
+    if not secret or "\n" in secret or len(content) > _LONGEST_SECRET:
+        raise InputError(f"{variable}_FILE: {path} must hold one line, the secret itself")
+    return secret
+
+
+def _tls_context(environment: Mapping[str, str], encrypted: bool) -> ssl.SSLContext | None:
+    files = {name: environment.get(f"{_PREFIX}{name}_FILE") or None for name in ("CA", "CERT", "KEY")}
+    for name, path in files.items():
+        if path and not encrypted:
+            raise InputError(f"{_PREFIX}{name}_FILE is set, but the broker's address is not mqtts://")
+    if not encrypted:
+        return None
+    if files["KEY"] and not files["CERT"]:
+        raise InputError(f"{_PREFIX}KEY_FILE needs its certificate; set {_PREFIX}CERT_FILE")
+    try:
+        context = ssl.create_default_context(cafile=files["CA"])
+    except OSError as error:
+        raise InputError(f"{_PREFIX}CA_FILE: {files['CA']} is no readable PEM file: {error}") from None
+    if files["CERT"]:
+        # Without a password OpenSSL would ask at the terminal, and a service has none.
+        key_password = _secret(environment, "KEY_PASSWORD") or ""
+        try:
+            context.load_cert_chain(files["CERT"], files["KEY"], key_password)
+        except OSError as error:
+            raise InputError(
+                f"{_PREFIX}CERT_FILE and {_PREFIX}KEY_FILE are no readable pair of PEM files, "
+                f"or the key needs {_PREFIX}KEY_PASSWORD_FILE: {error}"
+            ) from None
+    return context

@@ -1,0 +1,46 @@
+"""The service as a whole process: signals, HTTP and systemd."""
+
+import asyncio
+import contextlib
+import signal
+import sys
+
+import structlog
+
+from agent.service import systemd
+from agent.service.service import Service
+
+# Python's 5 ms would be added to each message's way while the planner's thread is busy.
+_THREAD_TURN = 0.0002
+_START_EXTENSION_USEC = 60_000_000
+
+
+async def serve_until_stopped(service: Service, http: str) -> None:
+    from agent.web import serve
+
+    sys.setswitchinterval(_THREAD_TURN)
+    stop, log = asyncio.Event(), structlog.get_logger()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    async with serve(service, http) as url, service:
+        log.info("started", stations=list(service.stations), broker=service.broker.url, console=url)
+        await _keep_systemd_told(service, stop)
+        systemd.notify("STOPPING=1")
+    log.info("stopped")
+
+
+async def _keep_systemd_told(service: Service, stop: asyncio.Event) -> None:
+    """Start-up does not wait for the broker: systemd would kill an agent that is only waiting."""
+    period, started = min((systemd.watchdog_period() or 3.0) / 3, 1.0), False
+    while not stop.is_set():
+        news = [f"STATUS={' '.join(service.not_ready()) or 'Watching.'}"]
+        if not started:
+            started = service.warm
+            news.append("READY=1" if started else f"EXTEND_TIMEOUT_USEC={_START_EXTENSION_USEC}")
+        if service.healthy:
+            news.append("WATCHDOG=1")
+        systemd.notify(*news)
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(period if started else min(period, 0.2)):
+                await stop.wait()

@@ -1,0 +1,141 @@
+"""Between a monitor and its journal: each message is written, off the event loop, before it is sent."""
+
+import asyncio
+import contextlib
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+from typing import Protocol
+
+from agent.journal import Entry, Journal
+from agent.service.clock import Clock, elapsed
+from agent.service.worker import Worker
+from rules.events import Message
+from rules.monitor import Monitor
+
+MOST_UNDELIVERED = 5000
+SAVE_EVERY = 900.0  # Real seconds: it is the storage card that wears.
+_CHECK_EVERY = 2.0
+_DISK_PATIENCE = 5.0
+_PAUSE_FOR_ADVICE = 0.05  # Someone is waiting for it, flood or not.
+_HUNG = "The journal's disk does not answer, so alarms are sent without being stored."
+
+
+class Owner(Protocol):
+    monitor: Monitor
+    clock: Clock
+
+    def tell(self, message: Message) -> None: ...
+    def report(self, name: str, text: str | None, action: str) -> None: ...
+    def blame(self, error: BaseException) -> None: ...
+
+
+class Recorder:
+    def __init__(self, journal: Journal, owner: Owner) -> None:
+        self.journal, self._owner = journal, owner
+        self.changed = asyncio.Event()  # There may be more to deliver.
+        self._disk = Worker("journal")
+        self._outbox = deque(journal.undelivered(MOST_UNDELIVERED), MOST_UNDELIVERED)
+        self._unwritten: list[Message] = []
+        self._sent_unwritten: deque[Message] = deque(maxlen=MOST_UNDELIVERED)
+        self._wanted, self._written = asyncio.Event(), asyncio.Event()
+        self._added = self._released = self._delivered = 0
+        self._hung: asyncio.Future[list[int] | None] | None = None
+
+    @property
+    def writing(self) -> bool:
+        return self._released < self._added
+
+    @property
+    def undelivered(self) -> int:
+        return len(self._outbox) + self._added - self._released
+
+    def add(self, messages: list[Message]) -> None:
+        self._unwritten += messages
+        self._added += len(messages)
+        self._wanted.set()
+
+    async def written(self) -> None:
+        """Until all that has been added is in the journal, or the journal has failed."""
+        added = self._added
+        while self._released < added:
+            self._written.clear()
+            await self._written.wait()
+
+    def next_undelivered(self, most: int) -> list[Entry]:
+        return list(islice(self._outbox, most))
+
+    def delivered(self, entries: list[Entry]) -> None:
+        for entry in entries:
+            if self._outbox and self._outbox[0] is entry:  # Unless an overflow has pushed it out.
+                self._outbox.popleft()
+            self._delivered = max(self._delivered, entry.id)
+        self._wanted.set()
+
+    async def history(self, limit: int) -> list[Entry]:
+        return await asyncio.wait_for(self._disk.run(partial(self.journal.history, limit)), _DISK_PATIENCE)
+
+    async def run(self) -> None:
+        saved_at = elapsed()
+        while True:
+            self._wanted.clear()
+            if self._unwritten:
+                await self._pause()
+            saving = elapsed() - saved_at > SAVE_EVERY
+            saved_at = elapsed() if saving else saved_at
+            await self._write(saving)
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_CHECK_EVERY):
+                    await self._wanted.wait()
+
+    async def close(self) -> None:
+        await self._write(all_memory=True)
+        await self._on_disk(self.journal.close)
+        self._disk.close()
+
+    async def _pause(self) -> None:
+        pause = self.journal.pause / self._owner.clock.speed
+        if any(message.topic == "advisories" for message in self._unwritten):
+            pause = min(pause, _PAUSE_FOR_ADVICE)
+        await asyncio.sleep(pause)
+
+    async def _write(self, all_memory: bool) -> None:
+        messages, self._unwritten = self._unwritten, []
+        monitor, wall, ids = self._owner.monitor, self._owner.clock.now().wall, None
+        try:
+            if self._hung is None or self._hung.done():
+                batch = [*self._sent_unwritten, *messages]
+                self._sent_unwritten.clear()
+                # Taken in the same turn of the loop as the messages, so that the two agree.
+                memory = monitor.memory() if all_memory else monitor.vital_memory() if batch else {}
+
+                def store(delivered: int = self._delivered) -> list[int]:
+                    ids = self.journal.store(batch, memory, wall) if memory else []
+                    self.journal.mark_delivered(delivered)
+                    if self.journal.fault:
+                        self.journal.flush()
+                    return ids[len(ids) - len(messages) :]
+
+                ids = await self._on_disk(store)
+            else:
+                self._sent_unwritten += messages
+        except Exception as error:
+            self._owner.blame(error)
+        self._release(messages, ids or [0] * len(messages), wall)
+
+    async def _on_disk(self, call: Callable[[], list[int] | None]) -> list[int] | None:
+        future = self._disk.run(call)
+        await asyncio.wait([future], timeout=_DISK_PATIENCE)
+        self._hung = None if future.done() else future
+        return future.result() if future.done() else None
+
+    def _release(self, messages: list[Message], ids: list[int], wall: float) -> None:
+        fault = (_HUNG, "Check the storage card.") if self._hung else self.journal.fault or (None, "")
+        self._owner.report("journal", *fault)
+        for number, message in zip(ids, messages, strict=True):
+            self._outbox.append(Entry(number, wall, message))
+            self._owner.tell(message)
+        self._released += len(messages)
+        self._written.set()
+        self.changed.set()

@@ -1,0 +1,148 @@
+"""The service: several stations on one broker, from start to clean stop."""
+
+import asyncio
+import contextlib
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Self
+
+import structlog
+
+from agent.errors import InputError
+from agent.service.broker import Broker
+from agent.service.clock import Clock, elapsed
+from agent.service.link import Link
+from agent.service.state_folder import default_state_folder
+from agent.service.station_agent import StationAgent
+from agent.service.warming import warm_monitor, warm_planner
+from agent.service.worker import Worker
+from agent.station_file.loading import StationFile
+
+_SHORTEST_TICK = 0.01  # Real seconds, however fast the clock.
+_STALLED = 20.0
+_LAST_DELIVERY_TIME = 2.0
+
+
+class Service:
+    """Runs inside `async with`, which returns at once: `ready` tells when it is at work."""
+
+    def __init__(
+        self,
+        files: Sequence[StationFile],
+        broker: Broker,
+        state_dir: Path | None = None,
+        state_interval: float = 0.2,
+        clock: Clock | None = None,
+        client_id: str = "pumpwatch",
+    ) -> None:
+        """Each station connects as `<client_id>-<name>`. `state_interval` is in real seconds."""
+        _refuse_namesakes(files)
+        self.broker, self.clock = broker, clock or Clock()
+        self.started = self.clock.now().wall
+        self.warm = False
+        self._client_id = client_id
+        self._planner, self._analyst = Worker("planner"), Worker("waveforms")
+        folder = state_dir or default_state_folder()
+        self.stations = {
+            file.station.name: StationAgent(file, self.clock, folder, state_interval, self._planner)
+            for file in files
+        }
+        self._tasks: list[asyncio.Task[None]] = []
+        self._links: list[asyncio.Task[None]] = []
+
+    @property
+    def connected(self) -> bool:
+        return all(agent.connected for agent in self.stations.values())
+
+    @property
+    def ready(self) -> bool:
+        return not self.not_ready()
+
+    def not_ready(self) -> list[str]:
+        reasons = [] if self.warm else ["The kernels are still being compiled."]
+        for name, agent in self.stations.items():
+            if not agent.connected:
+                reasons.append(f"{name} is not connected to the broker.")
+            elif agent.refused_topics:
+                reasons.append(f"{name} may not read {', '.join(agent.refused_topics)}.")
+        return reasons
+
+    @property
+    def healthy(self) -> bool:
+        """Whether a restart would mend nothing. A lost broker is not the agent's illness."""
+        if any(task.done() for task in self._tasks + self._links):
+            return False
+        at_work = self.stations.values() if self._links else ()
+        return all(elapsed() - agent.handled_at < _STALLED for agent in at_work)
+
+    async def run(self, stop: asyncio.Event) -> None:
+        async with self:
+            await stop.wait()
+
+    async def __aenter__(self) -> Self:
+        self._tasks.append(asyncio.create_task(self._work()))
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        agents = list(self.stations.values())
+        for agent in agents:
+            agent.finish()
+        await _cancel(self._tasks[:1])
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(_LAST_DELIVERY_TIME):
+                while any(agent.connected and (agent.undelivered or agent.passing) for agent in agents):  # noqa: ASYNC110
+                    await asyncio.sleep(0.01)
+        await _cancel(self._links)
+        for agent in agents:
+            agent.finish()
+        await _cancel(self._tasks)
+        await asyncio.gather(*(agent.recorder.close() for agent in agents))
+        self._planner.close()
+        self._analyst.close()
+
+    async def _work(self) -> None:
+        for agent in self.stations.values():
+            try:
+                await self._planner.run(partial(warm_monitor, agent.station))
+            except Exception as error:
+                agent.blame(error)
+        # Watching starts at once. A request that comes now waits behind the planner's warming.
+        self._planner.run(warm_planner).add_done_callback(self._warmed)
+        for agent in self.stations.values():
+            link = Link(agent, self.broker, f"{self._client_id}-{agent.name}", self._analyst)
+            agent.publish_state()
+            self._tasks += [asyncio.create_task(agent.inbox.run()), asyncio.create_task(agent.recorder.run())]
+            self._links.append(asyncio.create_task(link.run()))
+        while True:
+            for agent in self.stations.values():
+                agent.tick()
+            await asyncio.sleep(min(max(1 / self.clock.speed, _SHORTEST_TICK), 1.0))
+
+    def _warmed(self, warming: asyncio.Future[None]) -> None:
+        self.warm = True
+        if (error := warming.exception()) is not None:
+            for agent in self.stations.values():
+                agent.blame(error)
+        structlog.get_logger().info("kernels are warm")
+
+
+def _refuse_namesakes(files: Sequence[StationFile]) -> None:
+    seen: dict[str, Path] = {}
+    for file in files:
+        # Journals are named after stations, and some file systems ignore letter case.
+        name = file.station.name.casefold()
+        if name in seen:
+            raise InputError(
+                f'{seen[name]} and {file.path} both have name = "{file.station.name}"; '
+                "give each station its own name, and name each file once"
+            )
+        seen[name] = file.path
+
+
+async def _cancel(tasks: list[asyncio.Task[None]]) -> None:
+    # Before Python 3.12, `wait_for` swallows a cancellation that meets its result.
+    while pending := [task for task in tasks if not task.done()]:
+        for task in pending:
+            task.cancel()
+        await asyncio.wait(pending, timeout=3)

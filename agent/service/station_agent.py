@@ -1,0 +1,200 @@
+"""One station at work: events pass through its monitor, and what comes out goes its ways."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import structlog
+
+from agent.journal import Entry, Journal, journal_path
+from agent.service.clock import Clock, elapsed
+from agent.service.counters import Counters
+from agent.service.inbox import Inbox
+from agent.service.logs import SparingLog
+from agent.service.recorder import Recorder
+from agent.service.restoring import restore
+from agent.service.shedding import Waiting
+from agent.service.state_pacer import StatePacer
+from agent.service.wire import encode
+from agent.service.worker import Worker
+from agent.station_file.loading import StationFile
+from rules.events import AgentFault, Event, Job, JobDone, Message, SourceLost, Telemetry, Tick
+
+Listener = Callable[[Message], None]
+_WAITED = 0.25  # Real seconds after which an event is no longer of the present.
+_MOST_PASSING = 1000
+_ERROR_STANDS = 600.0
+
+
+class StationAgent:
+    """Every method is for the event loop's thread."""
+
+    def __init__(
+        self, file: StationFile, clock: Clock, state_dir: Path, state_interval: float, planner: Worker
+    ) -> None:
+        self.file, self.station, self.name, self.clock = file, file.station, file.station.name, clock
+        self.prefix = f"pumpwatch/{self.name}/"
+        self.log = structlog.get_logger().bind(station=self.name)
+        self.troubles = SparingLog(self.log)
+        self.counters = Counters()
+        self.connected = False  # And subscribed.
+        self.refused_topics: list[str] = []
+        self.handled_at = elapsed()
+        # Kind, topic and payload of what is sent only while it is new.
+        self.passing: deque[tuple[str, str, bytes]] = deque(maxlen=_MOST_PASSING)
+        self.passing_waits = asyncio.Event()
+        self.inbox = Inbox(self.station, self._handle, self.counters)
+        self._planner = planner
+        self._listeners: list[Listener] = []
+        self._faults: dict[str, str | None] = {}
+        self._blamed_at: float | None = None
+        self._present_at = 0.0
+        journal = Journal(journal_path(state_dir, self.name))
+        self.monitor = restore(self.station, journal.load_memory(), self._note_forgotten)
+        self.recorder = Recorder(journal, self)
+        self._pacer = StatePacer(self.monitor, state_interval, self._send_state, self.publish_state)
+
+    @property
+    def state(self) -> dict[str, Any]:
+        """The last `state` message; empty until the kernels are warm."""
+        return self._pacer.state
+
+    @property
+    def backlog(self) -> int:
+        return len(self.inbox)
+
+    @property
+    def undelivered(self) -> int:
+        return self.recorder.undelivered
+
+    def submit(self, event: Event, waited: float = 0.0) -> None:
+        """`waited` is the real seconds that the event has already spent on its way."""
+        self.inbox.put(Waiting(event, elapsed() - waited))
+
+    async def apply(self, event: Event) -> list[Message]:
+        """Submit an event, and give the messages that it caused once they are in the journal."""
+        answer: asyncio.Queue[list[Message]] = asyncio.Queue()
+        self.inbox.put(Waiting(event, elapsed(), answer.put_nowait))
+        messages = await answer.get()
+        await self.recorder.written()
+        return messages
+
+    async def history(self, limit: int) -> list[Entry]:
+        """The journal's newest entries first. Raises `TimeoutError` if the disk hangs."""
+        return await self.recorder.history(limit)
+
+    def listen(self, listener: Listener) -> Callable[[], None]:
+        """Hear each state, and each alarm and advisory once journalled. Gives the way to stop."""
+        self._listeners = [*self._listeners, listener]
+
+        def stop() -> None:
+            self._listeners = [other for other in self._listeners if other is not listener]
+
+        return stop
+
+    def tick(self) -> None:
+        self.submit(Tick(self.clock.now()))
+        if self._blamed_at is not None and elapsed() - self._blamed_at > _ERROR_STANDS:
+            self._blamed_at = None
+            self.report("error", None, "")
+
+    def report(self, name: str, text: str | None, action: str) -> None:
+        """Put a fault of the agent itself in the log and the alarm list; no `text` ends it."""
+        before = self._faults.get(name)
+        if text == before:
+            return
+        self._faults[name] = text
+        if text is None:
+            self.log.info("fault ended", fault=name)
+        else:
+            self.log.error(text, fault=name, action=action)
+        self.inbox.append(Waiting(AgentFault(self.clock.now(), name, text, action), elapsed()))
+
+    def blame(self, error: BaseException) -> None:
+        """An error in our own code costs one event, not the watch on the station."""
+        self.counters.errors += 1
+        self._blamed_at = elapsed()
+        self.troubles.exception("internal error", error)
+        text = "pumpwatch has met an internal error, so its figures and alarms may be incomplete."
+        self.report("error", text, "Watch the plant's own instruments, and report the error in the log.")
+
+    def send_passing(self, kind: str, topic: str, payload: bytes) -> None:
+        self.passing.append((kind, topic, payload))
+        self.passing_waits.set()
+
+    def publish_state(self) -> None:
+        try:
+            self._keep_up(self._present_at)
+            self._pacer.publish()
+        except Exception as error:
+            self.blame(error)
+
+    def finish(self) -> None:
+        """Handle all that waits, as the service stops."""
+        self.inbox.drain()
+        if self._pacer.owed:
+            self.publish_state()
+
+    def _note_forgotten(self, part: str) -> None:
+        self.log.warning("stored memory cannot be read, so this part starts afresh", part=part)
+
+    def _handle(self, entry: Waiting) -> None:
+        event, messages = entry.event, []
+        try:
+            self._keep_up(entry.arrived)
+            messages = self._dispatch(event)
+            if isinstance(event, Telemetry):
+                self._pacer.after_telemetry(event)
+            elif isinstance(event, Tick | SourceLost):
+                self._pacer.after_silence()
+        except Exception as error:
+            self.blame(error)
+        self.handled_at = elapsed()
+        self.counters.handling.add(self.handled_at - entry.arrived)
+        if entry.reply:
+            entry.reply(messages)
+
+    def _keep_up(self, arrived: float) -> None:
+        """Bring the monitor to the present first, so that a reading that waited shows its true age."""
+        now = elapsed()
+        self._present_at = max(self._present_at, arrived)
+        if now - self._present_at > _WAITED:
+            self._present_at = now
+            self._dispatch(Tick(self.clock.now()))
+
+    def _dispatch(self, event: Event) -> list[Message]:
+        messages = []
+        for output in self.monitor.handle(event):
+            if isinstance(output, Job):
+                self._start(output)
+            else:
+                messages.append(output)
+        if messages:
+            self.recorder.add(messages)
+        return messages
+
+    def _start(self, job: Job) -> None:
+        started = elapsed()
+
+        def done(future: asyncio.Future[Any]) -> None:
+            self.counters.jobs.add(elapsed() - started)
+            if (error := future.exception()) is None:
+                self.submit(JobDone(self.clock.now(), job.key, future.result()))
+            else:
+                self.blame(error)
+                self.submit(JobDone(self.clock.now(), job.key, error=str(error) or type(error).__name__))
+
+        self._planner.run(job.work).add_done_callback(done)
+
+    def _send_state(self, state: dict[str, Any]) -> None:
+        self.send_passing("state", f"{self.prefix}state", encode(state))
+        self.tell(Message("state", state))
+
+    def tell(self, message: Message) -> None:
+        for listener in self._listeners:
+            try:
+                listener(message)
+            except Exception as error:
+                self.blame(error)

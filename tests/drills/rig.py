@@ -1,0 +1,106 @@
+"""What the drills share: a broker, an agent and a gateway for the paper's well."""
+
+import contextlib
+import random
+import threading
+
+from tests.support.agent_process import AgentProcess, wait_until
+from tests.support.broker import Mosquitto
+from tests.support.probe import Probe
+from tests.support.stations import example_path
+
+CALM = {"well.level": 97.1, "P1.running": True, "P2.running": True}
+SHORT_OF_NPSH = 96.0  # A level at which both pumps break the `npsh` limit.
+ALARM = "P1.npsh"
+
+
+class Gateway:
+    """Sends `values` twenty times a second, with a little noise on the level, unless they are empty."""
+
+    def __init__(self, probe, seed):
+        self.values = dict(CALM)
+        self.stamp = None  # Gives each message's time, if set.
+        self._probe, self._noise, self._stop = probe, random.Random(seed), threading.Event()
+        self._thread = threading.Thread(target=self._send)
+
+    def _send(self):
+        while not self._stop.wait(0.05):
+            if values := dict(self.values):
+                values["well.level"] += self._noise.uniform(-0.002, 0.002)
+                self._probe.telemetry(values, **({"time": self.stamp()} if self.stamp else {}))
+
+    def __enter__(self):
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._stop.set()
+        self._thread.join()
+
+
+class Rig(contextlib.ExitStack):
+    """At `speed` 10 the alarms' delays and the 30 s in which a reading goes stale pass in a tenth."""
+
+    def __init__(self, folder, seed=0, speed=10, options=(), station=None, **agent_options):
+        super().__init__()
+        self.folder, self.random = folder, random.Random(seed)
+        self.broker = Mosquitto(folder)
+        self.probe = Probe(self.broker)
+        self.gateway = Gateway(self.probe, seed)
+        station, options = station or example_path("paper-well"), ("--speed", str(speed), *options)
+        self.agent = AgentProcess(folder, self.broker, station, options=options, **agent_options)
+
+    def __enter__(self):
+        with contextlib.ExitStack() as parts:
+            for part in (self.broker, self.probe, self.agent, self.gateway):
+                parts.enter_context(part)
+            self.show_level(CALM["well.level"])
+            self.push(parts.pop_all())
+        return self
+
+    def show_level(self, level):
+        """Move the level, and wait until the agent's state has it."""
+        mark = self.probe.mark()
+        self.gateway.values = CALM | {"well.level": level}
+        return self.probe.wait("state", lambda state: abs((level_of(state) or 0) - level) < 0.01, mark)
+
+    def alarm(self, state, after=0, name=ALARM):
+        return self.probe.wait(f"alarms/{name}", lambda alarm: alarm["state"] == state, after)
+
+    def raise_alarm(self):
+        mark = self.probe.mark()
+        self.show_level(SHORT_OF_NPSH)
+        return self.alarm("unacknowledged", mark)
+
+    def acknowledge(self):
+        mark = self.probe.mark()
+        self.probe.send("ack", {"alarm": ALARM, "operator": "drill"}, qos=1)
+        return self.alarm("acknowledged", mark)
+
+    def fault(self, word, active=True, after=0):
+        """The alarm whose id has this word, as the agent's own faults do."""
+
+        def found():
+            alarms = (heard for heard in self.probe.heard[after:] if heard.topic.startswith("alarms/"))
+            return next(
+                (a.payload for a in alarms if word in a.topic and a.payload["active"] == active), None
+            )
+
+        return wait_until(found, lambda: f"an alarm about {word}:\n{self.agent.log}", 120)
+
+    def retained(self, topic):
+        """What a client that connects now is told."""
+        with Probe(self.broker) as newcomer:
+            return newcomer.wait(topic)
+
+    def check_recovered(self):
+        """The same process takes readings again, says that it is well, and met no error of its own."""
+        self.agent.wait_ready()
+        self.show_level(round(self.random.uniform(97.2, 97.6), 2))
+        wait_until(lambda: self.retained("status") == {"online": True}, "the status to be online")
+        assert self.agent.get("/healthz")[0] == 200
+        assert "Traceback" not in self.agent.log, self.agent.log
+
+
+def level_of(state):
+    return state["well"]["level_m"]
