@@ -15,7 +15,7 @@ from agent.web.views import Views
 from rules.events import Message
 
 _PATIENCE = 8.0
-_MOST_ENTRIES = 500
+_MOST_ENTRIES = 1000
 
 
 class Api:
@@ -46,7 +46,11 @@ class Api:
 
     async def _history(self, request: web.Request) -> web.Response:
         agent = self._views.asked_for(request).agent
-        return reply({"entries": await agent.history(limit=whole_number(request, "limit", 100, _MOST_ENTRIES))})
+        try:
+            entries = await agent.history(whole_number(request, "limit", 100, _MOST_ENTRIES))
+        except TimeoutError:
+            raise Refusal(503, "The journal's disk does not answer.") from None
+        return reply({"entries": [entry.record() | {"payload": _brief(entry.message)} for entry in entries]})
 
     async def _request(self, request: web.Request) -> web.Response:
         agent = self._at_work(request)
@@ -84,3 +88,7 @@ class Api:
         if not agent.state:
             raise Refusal(503, "pumpwatch is still starting. Try again shortly.", {"Retry-After": "5"})
         return agent
+
+
+def _brief(message: Message) -> dict[str, Any]:
+    return {key: value for key, value in message.payload.items() if key != "traces"}

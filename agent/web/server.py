@@ -71,7 +71,7 @@ async def _listen(runner: web.AppRunner, address: Address) -> asyncio.Server:
     server = runner.server
     assert server is not None
 
-    def accept() -> web.RequestHandler[web.BaseRequest]:
+    def accept() -> asyncio.Protocol:
         # Closing the oldest, rather than refusing the newest, keeps idle sockets from locking people out.
         for oldest in server.connections[: -MOST_CONNECTIONS + 1]:
             if oldest.transport is not None:

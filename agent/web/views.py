@@ -33,9 +33,11 @@ class StationView:
         self.agent, self.trend = agent, Trend()
         self._answer: dict[str, Any] | None = None
         self._answered_at = -math.inf
+        self._journalled = 0  # A change tells the console that the history has grown.
 
     def hear(self, message: Message) -> None:
         """Keep the latest advisory that is not in force: an answer without steps, or an ended plan."""
+        self._journalled += message.topic != "state"
         if message.topic != "advisories":
             return
         advisory = message.payload
@@ -69,6 +71,7 @@ class StationView:
             "state": agent.monitor.state() if watching else None,
             "signals": self._signals() if watching else {},
             "alarms": self.alarms(),
+            "journalled": self._journalled,
             "advisory": agent.monitor.advisor.current() if watching else None,
             "answer": self._answer if now.steady - self._answered_at < _ANSWER_STANDS else None,
         }

@@ -6,6 +6,7 @@ export const known = (value) => typeof value === "number" && Number.isFinite(val
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const words = (code) => code.replaceAll("_", " ").replace(/\bnpsh/, "NPSH");
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const isUs = (show) => show.length.label === "ft";
 export const epoch = (iso) => Date.parse(iso) / 1000;
 export const percent = (value) => (known(value) ? `${fixed(value, 0)}%` : UNKNOWN);
 

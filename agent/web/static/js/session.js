@@ -13,7 +13,7 @@ export class Session {
   constructor(changed) {
     this.changed = changed;
     this.actions = actionsOf(this);
-    this.own = { operator: stored("operator"), theme: stored("theme") || "day", span: 900, filter: "all" };
+    this.own = { operator: stored("operator"), theme: stored("theme") || "day", span: 900, filter: "all", depth: 100 };
     this.visit = { frame: {} };
   }
 
@@ -77,7 +77,7 @@ export class Session {
     Object.assign(visit.frame, news);
     // The agent may have been restarted with another station file.
     if (!visit.described) this.describe(visit);
-    if ("alarms" in news || "advisory" in news || "answer" in news) this.loadHistory();
+    if ("journalled" in news) this.loadHistory();
     if ([news.advisory?.id, news.answer?.id].includes(this.own.asking?.id ?? "")) this.own.asking = null;
     this.extendTrend(visit);
     this.update(visit, { lost: false });
@@ -113,11 +113,10 @@ export class Session {
   }
 
   async loadHistory() {
-    const { visit, own: { page, filter, depth = 100 } } = this;
+    const { visit, own: { page, depth } } = this;
     if (page !== "history" || !visit.layout) return;
     const turn = (visit.historyTurn = Symbol());
-    const query = `/history?limit=${depth}${filter === "all" ? "" : `&kind=${filter}`}`;
-    const { entries } = await read(stationPath(visit.name, query)).catch(() => ({ entries: null }));
+    const { entries } = await read(stationPath(visit.name, `/history?limit=${depth}`)).catch(() => ({ entries: null }));
     if (turn === visit.historyTurn) this.update(visit, { entries });
   }
 }

@@ -134,7 +134,7 @@ function main(scene) {
   ];
 }
 
-function branch({ state, alarms, show, suction, discharge }, { name, valve }, y) {
+function branch({ state, alarms, readings, show, suction, discharge }, { name, valve }, y) {
   const { running, flow_m3s: flow, valve_percent: opening } = state?.pumps?.[name] ?? {};
   const [pumpX, valveX] = [valve ? 0.33 : 0.5, 0.76].map((share) => round(suction + share * (discharge - suction)));
   const condition = running == null ? "unsure" : running ? "running" : "stopped";
@@ -151,7 +151,7 @@ function branch({ state, alarms, show, suction, discharge }, { name, valve }, y)
     alarm && sign(alarm.priority, { x: pumpX + 10, y: y - 26 }),
     valve && [
       svg("path.valve", { class: !known(opening) ? "unsure" : opening < 2 && "shut", d: `M${valveX - 9} ${y - 7}v14l18-14v14z` }),
-      label(valveX, y - 12, percent(opening), "plain"),
+      label(valveX, y - 12, known(opening) && !(`${name}.valve` in readings) ? `(${percent(opening)})` : percent(opening), "plain"),
     ],
   );
 }

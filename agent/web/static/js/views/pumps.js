@@ -2,12 +2,13 @@
 
 import { plot, scale, unitTicks } from "../chart.js";
 import { h, svg } from "../dom.js";
-import { fixed, known, percent, sentence, words } from "../format.js";
+import { counted, duration, fixed, isUs, known, percent, sentence, threeFigures, words } from "../format.js";
 import { figure, tag, worstAlarm } from "./marks.js";
 import { readingText } from "./signals.js";
 
 // As in pumps.css, so that the plots are drawn at the size they are shown.
 const LEAST_CARD = 250, GAP = 12, PADDING = 34;
+const M3_PER_KGAL = 3.785411784;
 const CONDITION_SENSORS = ["current", "vibration", "acceleration", "acoustic"];
 
 export function pumps(view, width) {
@@ -45,7 +46,7 @@ function card(pump, view, width) {
     ),
     now.running !== false && sensors.length > 0 &&
       h("dl.figures.minor", sensors.map(([name, reading]) => figure(sensorName(name), readingText(reading, show)))),
-    totals(now),
+    totals(now, show),
   );
 }
 
@@ -114,10 +115,12 @@ function curve(pump, now, show, width) {
   );
 }
 
-function totals(now) {
+function totals(now, show) {
   const parts = [
     known(now.run_time_s) && `${fixed(now.run_time_s / 3600, 1)} h run`,
-    known(now.starts) && `${now.starts} ${now.starts === 1 ? "start" : "starts"}`,
+    known(now.starts) && counted(now.starts, "start"),
+    known(now.energy_kwh_per_m3) && (isUs(show) ? `${threeFigures(now.energy_kwh_per_m3 * M3_PER_KGAL)} kWh/kgal` : `${threeFigures(now.energy_kwh_per_m3)} kWh/m³`),
+    now.cavitation_s > 0 && `${duration(now.cavitation_s)} in cavitation`,
   ].filter(Boolean);
   return parts.length > 0 && h("p.note.totals", parts.join(" · "));
 }

@@ -1,7 +1,7 @@
 // Every signal with its value, quality and age.
 
 import { h } from "../dom.js";
-import { UNKNOWN, duration, known, percent, sentence, threeFigures } from "../format.js";
+import { UNKNOWN, duration, isUs, known, percent, sentence, threeFigures } from "../format.js";
 import { tag } from "./marks.js";
 
 export function readingText({ value, unit }, show) {
@@ -13,7 +13,7 @@ export function readingText({ value, unit }, show) {
     "m3/s": show.flow,
     kPa: show.kilopascals,
     kW: show.kilowatts,
-    degC: (degrees) => (show.length.label === "ft" ? `${threeFigures(1.8 * degrees + 32)} °F` : `${threeFigures(degrees)} °C`),
+    degC: (degrees) => (isUs(show) ? `${threeFigures(1.8 * degrees + 32)} °F` : `${threeFigures(degrees)} °C`),
   };
   return byUnit[unit]?.(value) ?? `${threeFigures(value)}\u00a0${unit}`;
 }

@@ -1,0 +1,1 @@
+"""`pumpwatch demo`: a broker, a simulated station, the agent and its console, with nothing to set up."""

@@ -1,0 +1,98 @@
+"""The visitor's hands on the simulated plant. Only the demo has this route."""
+
+from typing import Any, Literal
+
+from aiohttp import web
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from agent.demo.stage import Stage
+from agent.web.replies import Refusal, read_body, reply
+from simulators.scenario import Command, Fault, Repair, SimulationError
+
+SLOWEST, FASTEST = 0.1, 1000.0
+
+_FAULTS = {
+    "Basin falls": Fault("falling_basin", over=600.0),
+    "P1's strainer clogs": Fault("clogged_strainer", "P1", over=60.0),
+    "P1 wears": Fault("worn_pump", "P1", over=60.0),
+    "P1 is out of balance": Fault("imbalance", "P1", over=10.0),
+    "P2 trips": Fault("trip", "P2"),
+    "Level sensor sticks": Fault("stuck_sensor", "well.level"),
+    "Level sensor dies": Fault("dead_sensor", "well.level"),
+    "Gateway dies": Fault("dead_gateway"),
+}
+
+
+class Order(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+    action: Literal["start", "stop", "set_valve", "follow_advice", "inject", "repair", "set_clock"]
+    pump: str = Field("", max_length=64)
+    to_percent: float = Field(100.0, ge=0, le=100)
+    fault: str = ""
+    speed: float = Field(1.0, ge=SLOWEST, le=FASTEST)
+
+
+class Controls:
+    """The console's `Sandbox`. It has nothing to work until `stage` is set."""
+
+    def __init__(self) -> None:
+        self.stage: Stage | None = None
+
+    def routes(self) -> list[web.RouteDef]:
+        return [web.post("/api/demo", self._order)]
+
+    def view(self) -> dict[str, Any]:
+        if (stage := self.stage) is None:
+            return {"ready": False, "story": "Starting. A first start compiles the solvers, which takes a while."}
+        faults, pumps = stage.simulation.faults, stage.simulation.truth.pumps
+        return {
+            "ready": True,
+            "story": stage.scene.text,
+            "scripted": stage.scripted,
+            "speed": stage.speed,
+            "clock_speed": stage.clock.speed,
+            "may_follow": stage.advisory is not None and not stage.operator.busy,
+            "pumps": {
+                name: {"running": bool(pump.running), "valve_percent": round(pump.valve)}
+                for name, pump in pumps.items()
+            },
+            "faults": [
+                {"fault": fault.kind, "text": text, "active": faults.has(fault.kind, fault.target)}
+                for text, fault in _FAULTS.items()
+            ],
+        }
+
+    async def _order(self, request: web.Request) -> web.Response:
+        body = await read_body(request)
+        if self.stage is None:
+            raise Refusal(503, "The simulated plant is still starting.", {"Retry-After": "5"})
+        try:
+            _carry_out(Order.model_validate(body), self.stage)
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise Refusal(400, f"{str(first['loc'][0])[:64]}: {first['msg']}.") from None
+        except SimulationError as error:
+            raise Refusal(400, str(error)) from None
+        return reply(self.view())
+
+
+def _carry_out(order: Order, stage: Stage) -> None:
+    match order.action:
+        case "set_clock":
+            stage.speed = order.speed
+        case "follow_advice":
+            if (advisory := stage.advisory) is None:
+                raise Refusal(409, "No advice is in force. Ask for some first.")
+            stage.hand_over()
+            stage.operator.adopt(advisory["id"])
+            stage.operator.hear(advisory)
+        case "inject" | "repair":
+            fault = next((fault for fault in _FAULTS.values() if fault.kind == order.fault), None)
+            if fault is None:
+                raise Refusal(400, f"fault must be one of {', '.join(f.kind for f in _FAULTS.values())}.")
+            stage.simulation.apply(fault if order.action == "inject" else Repair(fault.kind, fault.target))
+            stage.hand_over()
+        case action:
+            stage.simulation.apply(Command(action, order.pump, order.to_percent))
+            stage.hand_over()

@@ -1,0 +1,96 @@
+// Asking whether a pump may be started or stopped, and the answer.
+
+import { h } from "../dom.js";
+import { epoch, sentence } from "../format.js";
+import { checklist } from "./checklist.js";
+import { comparison } from "./comparison.js";
+import { sign } from "./marks.js";
+
+const VERDICTS = {
+  go: ["fine", "Go ahead"],
+  sequence: ["steps", "Yes, by these steps"],
+  wait: ["medium", "Not yet"],
+  no_go: ["high", "No"],
+  unknown: ["unknown", "Cannot tell"],
+};
+// For switching that has happened already, there is no question to say yes or no to.
+const AFTERWARDS = { go: "Nothing to do", sequence: "Act now", wait: "Keep watch", no_go: "A limit will be broken" };
+
+export function advice(view, width) {
+  const { layout, advisory, answer, asking, dismissed, changes } = view;
+  const aside = answer && answer.id !== advisory?.id && dismissed !== `${answer.id} ${answer.time}`;
+  return [
+    h("div.card-head", h("h2", "Start or stop a pump"), h("p.note", "These buttons only ask for advice. They move nothing.")),
+    h("div.asks", layout.pumps.map((pump) => askButtons(pump.name, view))),
+    changes === "off" && h("p.note", "This console is read-only: no password has been set for changes from the network."),
+    h(
+      "div.answer",
+      { "aria-live": "polite", "data-key": "answers", hidden: !(asking || aside || advisory) },
+      asking && h("p", { "data-key": "asking" }, `Working out how to ${asking.action} ${asking.pump}…`),
+      aside && shown(answer, view, width, !advisory),
+      advisory && shown(advisory, view, width, true),
+    ),
+    h("p.note", h("strong", "An emergency stop never waits for advice."), " Stop the pump at its panel."),
+  ];
+}
+
+function askButtons(pump, { state, mayChange, asking, actions }) {
+  const running = state?.pumps?.[pump]?.running;
+  const button = (action) =>
+    h(
+      "button",
+      { "data-key": `${action} ${pump}`, disabled: !mayChange || asking?.pump === pump, onclick: () => actions.ask(action, pump) },
+      h("strong", `May I ${action} ${pump}?`),
+      h("span.note", "Ask for advice"),
+    );
+  // With its state unknown, either question gets the same answer: which input is missing.
+  return button(running === false ? "start" : "stop");
+}
+
+function subject({ origin, action, pump }) {
+  if (origin === "trip") return `${pump} has tripped`;
+  if (origin === "unannounced") return `${pump} was ${action === "start" ? "started" : "stopped"} without advice`;
+  return `${sentence(action)} ${pump}`;
+}
+
+function shown(advisory, view, width, inFull) {
+  const { id, status, verdict, origin, summary, warning, progress, expires, time } = advisory;
+  const { show, mayChange, actions } = view;
+  const ended = !expires && status !== "answered";
+  const [usualTone, usualWord] = VERDICTS[verdict] ?? VERDICTS.unknown;
+  const unasked = origin !== "request";
+  const word = ended ? sentence(status) : (advisory.switched && (unasked || verdict !== "sequence") && AFTERWARDS[verdict]) || usualWord;
+  const tone = ended ? (status === "done" ? "fine" : "steps") : unasked && verdict === "sequence" ? "medium" : usualTone;
+  const stamp = expires ? `Lapses at ${show.time(epoch(expires))} if left.` : `As of ${show.time(epoch(time))}.`;
+  const close = expires
+    ? h("button", { disabled: !mayChange, onclick: () => actions.cancel(id) }, "Cancel this advice")
+    : h("button", { onclick: () => actions.dismiss(advisory) }, "Close");
+  const withSteps = inFull && (!ended || status === "done");
+  return h(
+    "article.answer",
+    { "data-key": `${id} ${advisory.revision}`, "data-status": status, class: ended && "ended" },
+    h(
+      "div.verdict",
+      { class: tone },
+      sign(tone),
+      h("h3", `${subject(advisory)}: ${word}`),
+      h("p.summary", ended ? progress : summary),
+    ),
+    [warning, ...(ended ? [] : (advisory.warnings ?? []))].filter(Boolean).map((text) => h("p.warning", sign("medium"), text)),
+    withSteps && checklist(advisory, view),
+    inFull && !ended && comparison(advisory, view, width),
+    !ended && remarks(advisory),
+    h("div.card-head", { "data-key": "foot" }, h("p.note", { "aria-live": "off" }, expires && `${progress} `, stamp), close),
+  );
+}
+
+function remarks({ summary, reasons = [], assumed = [], not_checked: unchecked = [] }) {
+  const lists = [
+    ["Why", reasons.map((reason) => reason.text).filter((text) => text !== summary)],
+    ["Assumed", assumed],
+    ["Not checked", unchecked],
+  ].filter(([, items]) => items.length);
+  const counts = lists.map(([name, items]) => `${name} (${items.length})`).join(" · ");
+  const item = (name) => (text) => h("li", h("strong", `${name}: `), text);
+  return lists.length > 0 && h("details", { "data-key": "remarks" }, h("summary", counts), h("ul.remarks", lists.map(([name, items]) => items.map(item(name)))));
+}
