@@ -26,7 +26,7 @@ class Advisor:
         stored = memory if memory and memory.get("version") == MEMORY_VERSION else {}
         self._station = station
         self._log = SwitchLog(station.plant.names, stored.get("switchings"))
-        self._register = Register(stored.get("answers", []))
+        self._register = Register(stored.get("answers", []), stored.get("unseen_valves_percent", {}))
         self._dispatcher = Dispatcher(station, self._register, self._log)
         self._desk = self._dispatcher.desk
         open_plans = (each for each in stored.get("answers", []) if each["status"] in IN_FORCE)
@@ -78,7 +78,12 @@ class Advisor:
     def memory(self) -> dict[str, Any]:
         in_force = self._register.in_force
         answers = self._register.answers.memory(in_force.id if in_force else None)
-        return {"version": MEMORY_VERSION, "answers": answers, "switchings": self._log.memory()}
+        return {
+            "version": MEMORY_VERSION,
+            "answers": answers,
+            "unseen_valves_percent": dict(self._register.unseen_valves),
+            "switchings": self._log.memory(),
+        }
 
     def _outputs(self, snapshot: Snapshot) -> list[Output]:
         self._dispatcher.dispatch(snapshot)

@@ -68,7 +68,8 @@ class Dispatcher:
         elif task.kind == "plan" and _has_changed(task.situation, self._situation(advisory, snapshot)):
             self._try_again(task, snapshot)
         elif result["steps"] and result["verdict"] != "wait":
-            follower = register.adopt(advisory, result, task.situation, now)
+            plan = register.with_cautions(result, advisory, snapshot) if task.kind == "plan" else result
+            follower = register.adopt(advisory, plan, task.situation, now)
             follower.update(snapshot)
             register.publish(advisory, now)
         else:

@@ -4,15 +4,18 @@ from rules.advice.advisory import IN_FORCE, Advisory, Status
 from rules.advice.answers import Answers, Payload
 from rules.advice.checklist import Checklist
 from rules.advice.follower import Follower
+from rules.display import listed
 from rules.events import Instant, Message, Output
 from rules.planning.situation import Situation
+from rules.snapshot import Snapshot
 
 TOPIC = "advisories"
 
 
 class Register:
-    def __init__(self, stored: list[Payload]) -> None:
+    def __init__(self, stored: list[Payload], unseen_valves: dict[str, float]) -> None:
         self.answers = Answers(stored)
+        self.unseen_valves = dict(unseen_valves)  # Where advice last left each valve that has no signal.
         self.follower: Follower | None = None
         self.outputs: list[Output] = []
 
@@ -22,6 +25,11 @@ class Register:
 
     def publish(self, advisory: Advisory, now: Instant) -> None:
         self.say(advisory.payload(now))
+        for step in advisory.checklist.steps if advisory.checklist else ():
+            if step.action == "set_valve" and step.status == "done" and not step.confirmed:
+                self.unseen_valves[step.pump] = step.target
+            elif step.action == "start" and step.status == "done" and not _moves_valve(advisory, step.pump):
+                self.unseen_valves.pop(step.pump, None)  # The operator was told to check it.
         if advisory is self.in_force and advisory.status not in IN_FORCE:
             self.follower = None
 
@@ -47,6 +55,24 @@ class Register:
         advisory.status = status
         self.publish(advisory, now)
 
+    def with_cautions(self, plan: Payload, advisory: Advisory, snapshot: Snapshot) -> Payload:
+        """A valve with no signal is taken as open, which earlier advice may have made untrue."""
+        doubts = [
+            f"{name}'s valve at {percent:g}%"
+            for name, state in snapshot.pumps.items()
+            if (percent := self.unseen_valves.get(name, 100)) < 100
+            and (state.running or name == advisory.pump)
+            and snapshot.signals.quality(f"{name}.valve") == "missing"
+        ]
+        if not doubts or not plan["steps"]:
+            return plan
+        caution = f"Check first: earlier advice left {listed(doubts)}, but this plan takes it as fully open."
+        return plan | {"summary": f"{plan['summary']} {caution}", "warnings": [caution, *plan["warnings"]]}
+
     def take_outputs(self) -> list[Output]:
         outputs, self.outputs = self.outputs, []
         return outputs
+
+
+def _moves_valve(advisory: Advisory, pump: str) -> bool:
+    return any((step["action"], step["pump"]) == ("set_valve", pump) for step in advisory.plan["steps"])

@@ -2,11 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from rules.snapshot import Snapshot
 
-# In percent of travel. A person sets a valve to within a few percent.
-_EXACT, _NEAR, _ASTRAY = 1.0, 3.0, 5.0
+
+class Tolerance(NamedTuple):
+    """In percent. A person sets a valve only roughly, while a little speed changes the flow a lot."""
+
+    exact: float
+    near: float
+    astray: float
+
+
+_TOLERANCES = {"set_valve": Tolerance(1.0, 3.0, 5.0), "set_speed": Tolerance(0.4, 1.0, 2.5)}
 _STILL_AFTER, _ASTRAY_FOR = 2.0, 10.0
 
 
@@ -20,6 +29,10 @@ class Travel:
     _moved_at: float = -math.inf
     _astray_since: float | None = None
 
+    @property
+    def _within(self) -> Tolerance:
+        return _TOLERANCES[self.action]
+
     def look(self, snapshot: Snapshot) -> None:
         valve = self.action == "set_valve"
         self.position = snapshot.signals.value(f"{self.pump}.{'valve' if valve else 'speed'}")
@@ -27,7 +40,7 @@ class Travel:
             self.position = self.rest = None
         if self._mark is None:
             self._mark = self.position
-        elif self.position is not None and abs(self.position - self._mark) > _EXACT:
+        elif self.position is not None and abs(self.position - self._mark) > self._within.exact:
             self._mark, self._moved_at = self.position, snapshot.now.steady
 
     def is_still(self, now: float, for_seconds: float = _STILL_AFTER) -> bool:
@@ -36,20 +49,23 @@ class Travel:
     def has_left_for(self, target: float) -> bool:
         if self.position is None or self.rest is None:
             return False
-        return abs(self.rest - target) - abs(self.position - target) > _EXACT
+        return abs(self.rest - target) - abs(self.position - target) > self._within.exact
 
     def has_reached(self, target: float, now: float, *, roughly: bool = False) -> bool:
         if self.position is None:
             return False
-        still = self.is_still(now)
-        return abs(self.position - target) <= (_ASTRAY if roughly else _NEAR if still else _EXACT)
+        exact, near, astray = self._within
+        allowed = astray if roughly else near if self.is_still(now) else exact
+        if self.rest is not None:  # A short move is not done before it is begun.
+            allowed = min(allowed, max(exact, abs(self.rest - target) / 2))
+        return abs(self.position - target) <= allowed
 
     def is_astray(self, target: float | None, now: float) -> bool:
         """Off the way to `target`. It is given a moment to stop, so that one new plan will do."""
         if self.position is None or self.rest is None:
             return False
         low, high = sorted((self.rest, self.rest if target is None else target))
-        if low - _ASTRAY <= self.position <= high + _ASTRAY:
+        if low - self._within.astray <= self.position <= high + self._within.astray:
             self._astray_since = None
             return False
         self._astray_since = now if self._astray_since is None else self._astray_since

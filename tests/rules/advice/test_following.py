@@ -1,5 +1,6 @@
 import pytest
 
+from tests.closed_loop.stations import variable_drives
 from tests.rules.advice.desk_top import BARE, NPSH, STOP_P2, WITH_VALVES, DeskTop, plan, switch, valve
 
 RECOVERY = plan(valve(0, "P1", 40, 12), valve(100, "P1", 100, 20))
@@ -175,3 +176,23 @@ def test_a_harmless_early_stop_still_gets_its_valves_reopened():
     desk.finish(plan(verdict="go"))
     desk.finish(plan(valve(200, "P1", 100, 20)))
     assert (desk.advisor.current()["id"], desk.statuses) == ("r1", ["pending"])
+
+
+def test_a_valve_with_no_signal_that_advice_left_shut_is_pointed_out_at_the_next_start():
+    desk = DeskTop(BARE).offered()
+    desk.wait(100)
+    desk.tell({"P2.running": 0})
+    desk.wait(400)
+    desk = desk.restarted(after=10)
+    desk.ask("r2", "start")
+    desk.finish(plan(switch(0, "start", "P2"), verdict="go"))
+    assert "earlier advice left P2's valve at 0%" in desk.last["summary"]
+
+
+def test_a_small_change_of_speed_is_not_done_before_it_is_made(tmp_path):
+    desk = DeskTop(WITH_VALVES | {"P1.speed": 100, "P2.speed": 100}, variable_drives(tmp_path))
+    desk.offered(plan(valve(0, "P1", 98, 5) | {"action": "set_speed"}, switch(5, "stop", "P2")))
+    desk.wait(10)
+    assert desk.statuses == ["due", "pending"]
+    desk.tell({"P1.speed": 98.2}, after=1)
+    assert desk.statuses == ["done", "due"]

@@ -1,0 +1,139 @@
+"""The real planner, the real monitor and the simulated operator, judged by the simulated plant."""
+
+import pytest
+
+from simulators.closed_loop import ClosedLoop
+from simulators.operator import Operator
+from simulators.scenario import Deviation, Scenario, SensorSettings
+from simulators.simulation import Simulation
+from tests.closed_loop.stations import inflow_well, unlike_pumps, variable_drives
+from tests.support.stations import example
+
+BOTH = ("P1", "P2")
+
+
+def loop_of(station, scenario, **habits):
+    simulation = Simulation(station, scenario)
+    loop = ClosedLoop(simulation, Operator(simulation, **habits))
+    loop.run(30)
+    return loop
+
+
+def advisories(messages):
+    return [message.payload for message in messages if message.topic == "advisories"]
+
+
+def carried_out(loop, action, pump):
+    """Every advisory from the request until the operator has finished, and a minute more."""
+    messages = loop.ask(action, pump)
+    while loop.operator.busy:
+        messages += loop.run(10)
+    return advisories(messages + loop.run(60))
+
+
+def assert_followed_safely(loop, said):
+    assert (said[0]["verdict"], said[-1]["status"]) == ("sequence", "done")
+    assert [each["warning"] for each in said if each["warning"]] == []
+    assert loop.simulation.truth.breaches == ()
+
+
+def paper_well(_):
+    return example("paper-well")
+
+
+CASES = {
+    "paper-well": (paper_well, Scenario(BOTH)),
+    "off its file": (paper_well, Scenario(BOTH, deviation=Deviation(feed=1.1, main=0.9, area=1.1))),
+    "two signals": (paper_well, Scenario(BOTH, sensors=SensorSettings(signals=("well.level", "*.running")))),
+    "variable drives": (variable_drives, Scenario(BOTH)),
+    "inflow well": (inflow_well, Scenario(BOTH, level=97.1, inflow=0.17)),
+    "unlike pumps": (unlike_pumps, Scenario(BOTH)),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_stop_breaks_the_npsh_limit_unadvised_and_no_limit_advised(case, tmp_path):
+    build, scenario = CASES[case]
+    station = build(tmp_path)
+    unadvised = Simulation(station, scenario)
+    unadvised.stop("P2")
+    unadvised.advance(120)
+    assert "npsh" in unadvised.truth.violations
+
+    loop = loop_of(station, scenario)
+    said = carried_out(loop, "stop", "P2")
+    assert_followed_safely(loop, said)
+    assert not loop.simulation.truth.pumps["P2"].running
+    assert ("set_speed" in {step["action"] for step in said[0]["steps"]}) == (case == "variable drives")
+
+
+def test_a_variable_drive_is_stopped_and_started_again_to_full_flow(tmp_path):
+    loop = loop_of(variable_drives(tmp_path), Scenario(BOTH))
+    carried_out(loop, "stop", "P2")
+    assert_followed_safely(loop, carried_out(loop, "start", "P2"))
+    assert loop.simulation.truth.pumps["P2"].flow > 0.08
+
+
+def test_a_start_that_would_draw_the_long_feed_well_too_low():
+    loop = loop_of(example("long-feed"), Scenario(("P1",)))
+    said = carried_out(loop, "start", "P2")
+    assert "level_low" in said[0]["direct"]["violations"]
+    assert_followed_safely(loop, said)
+
+
+def test_a_request_while_the_level_is_still_falling():
+    loop = loop_of(example("paper-well"), Scenario(("P1",)))
+    loop.simulation.start("P2")
+    loop.run(400)
+    truth = loop.simulation.truth
+    assert truth.flow - truth.inflow > 0.01
+    assert_followed_safely(loop, carried_out(loop, "stop", "P2"))
+
+
+def test_a_request_while_the_level_is_still_swinging():
+    loop = loop_of(example("long-feed"), Scenario(BOTH))
+    carried_out(loop, "stop", "P2")
+    truth = loop.simulation.truth
+    assert abs(truth.flow - truth.inflow) > 0.005
+    assert_followed_safely(loop, carried_out(loop, "start", "P2"))
+
+
+def test_a_slow_operator_gets_no_warning():
+    loop = loop_of(example("paper-well"), Scenario(BOTH), reading=(200, 300), reaction=(40, 80))
+    assert_followed_safely(loop, carried_out(loop, "stop", "P2"))
+
+
+def test_a_basin_that_falls_before_the_operator_begins_gives_a_new_plan():
+    loop = loop_of(example("paper-well"), Scenario(BOTH), reading=(500, 500))
+    first = advisories(loop.ask("stop", "P2"))[0]
+    loop.simulation.inject("falling_basin", size=0.7, over=10)
+    second = next(each for each in advisories(loop.run(480)) if each["revision"] == 2)
+    assert second["id"] == first["id"] and second["warning"].startswith("Conditions have changed")
+    assert second["steps"] != first["steps"]
+
+
+def test_reopening_too_soon_gives_a_warning_and_the_new_plan_ends_the_breach(tmp_path):
+    loop = loop_of(example("paper-well"), Scenario(BOTH, deviation=Deviation(area=5)), reading=(2, 2))
+    loop.ask("stop", "P2")
+    while loop.simulation.truth.pumps["P2"].running:
+        loop.run(1)
+    loop.simulation.set_valve("P1", 100)
+    warned = [each for each in advisories(loop.run(90)) if each["warning"]]
+    assert warned[0]["warning"].startswith("Departed from the plan")
+    assert all(breach.ended for breach in loop.simulation.truth.breaches)
+
+
+def test_advice_after_a_trip_comes_at_once_and_shortens_the_breach(tmp_path):
+    seconds_in_breach = {}
+    for heeds in (False, True):
+        loop = loop_of(inflow_well(tmp_path), Scenario(BOTH, level=97.1, inflow=0.17), heeds_unasked=heeds)
+        loop.simulation.inject("trip", "P2")
+        (told,) = advisories(loop.run(1))
+        assert (told["origin"], told["steps"][0]["pump"]) == ("trip", "P1")
+        assert any(reason["code"] == "npsh" and reason["in_s"] < 5 for reason in told["reasons"])
+        loop.run(100)
+        assert (loop.monitor.advisor.current() is None) == heeds  # Unheeded, it stands while it is needed.
+        loop.run(200)
+        breaches = loop.simulation.truth.breaches
+        seconds_in_breach[heeds] = sum(each.ended - each.began for each in breaches if each.code == "npsh")
+    assert seconds_in_breach[True] < seconds_in_breach[False] / 4
