@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 Priority = Literal["low", "medium", "high"]
+RANK: dict[Priority, int] = {"low": 0, "medium": 1, "high": 2}
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,6 +15,8 @@ class Finding:
     text: str
     action: str
     evidence: dict[str, Any] = field(default_factory=dict)
+    causes: tuple[str, ...] = ()  # Where one alarm can have several: a new one alarms again.
+    ages: bool = False  # The text goes out of date, as a countdown does, so it is sent again.
 
 
 @dataclass(slots=True)
@@ -27,3 +30,13 @@ class Condition:
     suppressed: bool = False  # By design, as for a stopped pump.
     on_delay: float = 0.0
     off_delay: float | None = None  # None: the station's setting.
+    in_dead_band: bool = False  # Not present, but too near the limit to clear.
+
+
+def figures(**values: float | None) -> dict[str, Any]:
+    """Evidence, without what is unknown and without idle digits.
+
+    >>> figures(level_m=97.123456, flow_m3s=None)
+    {'level_m': 97.1235}
+    """
+    return {key: float(f"{value:.6g}") for key, value in values.items() if value is not None}

@@ -1,0 +1,177 @@
+"""The journal as the service uses it. A failing disk never raises: it shows in `fault`."""
+
+import json
+import sqlite3
+import time
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from agent.journal import entries, faults, files
+from agent.journal.entries import Entry
+from agent.journal.pace import Pace
+from agent.journal.schema import Unusable
+from agent.journal.store import MOST_BYTES, Row, Store
+from rules.events import Message
+
+Memory = Mapping[str, Mapping[str, Any]]
+MOST_UNWRITTEN = 1000  # Messages that wait in memory for a failed disk.
+RETRY_EVERY, NOTICE_STANDS = 5.0, 3600.0
+_FAILURES = (sqlite3.Error, OSError, UnicodeDecodeError, files.Damaged, files.InUse, Unusable)
+
+
+class Journal:
+    """For one thread at a time. Every method but `fault` and `pause` may wait for the disk."""
+
+    def __init__(
+        self, path: Path, most_bytes: int = MOST_BYTES, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self.path, self._most_bytes, self._clock = path, most_bytes, clock
+        self.writes = 0
+        self._lock: sqlite3.Connection | None = None
+        self._store: Store | None = None
+        self._memory: dict[str, str] = {}
+        self._unwritten: deque[Row] = deque(maxlen=MOST_UNWRITTEN)
+        self._last_id = self._delivered = 0
+        # Row ids less the ids given out: another process may have added rows while this one was locked out.
+        self._shift = 0
+        self._failure: faults.Fault | None = None
+        self._notice: faults.Fault | None = None
+        self._failed_at = self._noticed_at = -float("inf")
+        self._pace = Pace()
+        self._open()
+        if self._store:
+            self._last_id, self._delivered = self._store.last_id, self._store.delivered
+        else:
+            with suppress(*_FAILURES):
+                self._recall()
+
+    @property
+    def fault(self) -> faults.Fault | None:
+        return self._failure or (self._notice if self._clock() - self._noticed_at < NOTICE_STANDS else None)
+
+    @property
+    def pause(self) -> float:
+        """Seconds for which to gather messages before the next `store`; 0 unless there is a flood."""
+        return self._pace.wait(self._clock())
+
+    def load_memory(self) -> dict[str, dict[str, Any]]:
+        return {part: json.loads(text) for part, text in self._memory.items()}
+
+    def store(self, messages: Sequence[Message], memory: Memory, wall: float) -> list[int]:
+        """Write the messages and the memory that goes with them as one, and give the messages' ids."""
+        ids = list(range(self._last_id + 1, self._last_id + 1 + len(messages)))
+        self._last_id += len(messages)
+        for number, message in zip(ids, messages, strict=True):
+            payload = orjson.dumps(message.payload, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+            self._unwritten.append(Row(number, wall, message.topic, payload))
+        self.save_memory(memory)
+        return ids
+
+    def save_memory(self, memory: Memory) -> None:
+        """Only the parts that have changed are written."""
+        self._memory |= {part: json.dumps(content, separators=(",", ":")) for part, content in memory.items()}
+        self.flush()
+
+    def undelivered(self, limit: int = -1) -> list[Entry]:
+        """The newest `limit` written messages that the broker has not had, oldest first."""
+        found = self._read("WHERE id > ? ORDER BY id DESC LIMIT ?", self._delivered + self._shift, limit)
+        return [entry._replace(id=entry.id - self._shift) for entry in reversed(found)]
+
+    def mark_delivered(self, up_to: int) -> None:
+        self._delivered = max(self._delivered, min(up_to, self._last_id))
+        if not self.pause and not self._failure:
+            self.flush()
+
+    def history(self, limit: int) -> list[Entry]:
+        """The newest entries first, with those that still wait for the disk."""
+        waiting = [
+            Entry(row.id, row.time, Message(row.topic, json.loads(row.payload))) for row in self._unwritten
+        ]
+        return (waiting[::-1] + self._read("ORDER BY id DESC LIMIT ?", limit))[:limit]
+
+    def flush(self) -> None:
+        """Write what waits. It costs nothing when nothing does, and is how a fault is found to be over."""
+        for _ in range(2):  # Damage is mended at once by a new file, which gets what the old one refused.
+            try:
+                if self._store and not self._store.is_in_place:
+                    self._release()
+                if self._store is None and self._clock() - self._failed_at >= RETRY_EVERY:
+                    self._open()
+                if self._store:
+                    self._write(self._store)
+                return
+            except _FAILURES as error:
+                if not self._fail(error):
+                    return
+
+    def close(self) -> None:
+        self._failed_at = -float("inf")
+        self.flush()
+        self._release()
+        self._failed_at = float("inf")
+
+    def _write(self, store: Store) -> None:
+        rows = [row._replace(id=row.id + self._shift) for row in self._unwritten]
+        if store.write(rows, self._memory, self._delivered + self._shift):
+            self.writes += 1
+            self._pace.note_write(self._clock())
+        self._unwritten.clear()
+        self._failure = None
+
+    def _read(self, clause: str, *values: Any) -> list[Entry]:
+        try:
+            return list(entries.read_entries(self._store.database, clause, *values)) if self._store else []
+        except _FAILURES as error:
+            self._fail(error)
+            return []
+
+    def _open(self) -> None:
+        for _ in range(2):
+            try:
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                self._lock = self._lock or files.lock(self.path)
+                if self.path.exists():
+                    self._recall()
+                self._store = Store(self.path, self._most_bytes)
+            except _FAILURES as error:
+                if not self._fail(error):
+                    return
+            else:
+                first = self._unwritten[0].id if self._unwritten else self._last_id + 1
+                if self._last_id or self._failure:
+                    self._shift = max(self._shift, self._store.last_id + 1 - first)
+                return
+
+    def _recall(self) -> None:
+        """Read-only, so that a file which is refused or set aside stays as it was found."""
+        with closing(files.open_to_read(self.path)) as database:
+            for part, text in entries.read_memory(database):
+                self._memory.setdefault(part, text)
+            entries.verify(database)
+
+    def _fail(self, error: Exception) -> bool:
+        """Note a failure, and say whether a damaged file has made way for a new one."""
+        if self._lock and files.is_damage(error):
+            try:
+                kept = files.set_aside(self.path)
+            except OSError as refusal:
+                kept, error = None, refusal
+            if self._store:
+                self._store.database.close()
+                self._store = None
+            if kept:
+                self._notice, self._noticed_at = faults.replaced(kept), self._clock()
+                return True
+        self._failure, self._failed_at = faults.describe(error, self.path), self._clock()
+        return False
+
+    def _release(self) -> None:
+        for database in (self._store and self._store.database, self._lock):
+            if database:
+                database.close()
+        self._store = self._lock = None

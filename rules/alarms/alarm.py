@@ -1,0 +1,132 @@
+"""One alarm through its life."""
+
+import math
+from dataclasses import asdict, replace
+from typing import Any
+
+from rules.alarms.condition import RANK, Condition, Finding
+from rules.alarms.delays import Delays
+from rules.alarms.states import Change, State, next_state
+from rules.display import iso_time
+from rules.events import Instant, Message
+
+EASING_TIME = 120.0  # A priority falls, and a cause is forgotten, only after so long.
+RESTATE_EVERY = 300.0
+
+
+class Alarm:
+    """`since`, `changed_at` and `shelved_until` are wall times."""
+
+    def __init__(self, name: str, kind: str) -> None:
+        self.id, self.kind = name, kind
+        self.state: State = "normal"
+        self.active = False
+        self.since: float | None = None
+        self.change: Change = "cleared"
+        self.changed_at = 0.0
+        self.operator: str | None = None
+        self.note: str | None = None
+        self.shelved_until: float | None = None
+        self.finding = Finding("low", f"{name} has not been raised.", "")
+        self.delays = Delays()
+        self._worst_at: float | None = None
+        self._told_text, self._told_at = "", -math.inf
+
+    def judge(self, condition: Condition, now: Instant, off_delay: float) -> Change | None:
+        """Follow the cause, and give the change that it has made."""
+        if condition.suppressed:
+            self.delays.interrupt()
+            return self._turn("suppressed", False, now) if self.active else None
+        if condition.present is None:
+            self.delays.interrupt()
+            return None
+        if self.active:
+            if self.delays.clears(condition, now.steady, off_delay):
+                return self._turn("cleared", False, now)
+            return self._reword(condition.finding, now) if condition.present and condition.finding else None
+        if self.delays.raises(condition, now.steady) and condition.finding:
+            return self._raise(condition.finding, now)
+        return self.move("unsuppressed", now)
+
+    def move(self, change: Change, now: Instant) -> Change | None:
+        after = next_state(self.state, change, self.active)
+        if after is None:
+            return None
+        if after != self.state:
+            self.operator = self.note = self.shelved_until = None
+        self.state, self.change, self.changed_at = after, change, now.wall
+        self._told_text, self._told_at = self.finding.text, now.steady
+        return change
+
+    def message(self) -> Message:
+        return Message(
+            f"alarms/{self.id}",
+            {
+                "id": self.id,
+                "kind": self.kind,
+                "active": self.active,
+                "state": self.state,
+                "priority": self.finding.priority,
+                "since": None if self.since is None else iso_time(self.since),
+                "text": self.finding.text,
+                "action": self.finding.action,
+                "evidence": self.finding.evidence,
+                "time": iso_time(self.changed_at),
+                "change": self.change,
+                "operator": self.operator,
+                "note": self.note,
+                "shelved_until": None if self.shelved_until is None else iso_time(self.shelved_until),
+            },
+        )
+
+    def memory(self) -> dict[str, Any]:
+        finding = asdict(self.finding) | {"causes": list(self.finding.causes)}
+        return {key: getattr(self, key) for key in _KEPT} | {"kind": self.kind, "finding": finding}
+
+    @classmethod
+    def recall(cls, name: str, memory: dict[str, Any]) -> "Alarm":
+        alarm = cls(name, memory["kind"])
+        for key in _KEPT:
+            setattr(alarm, key, memory[key])
+        alarm.finding = Finding(**memory["finding"] | {"causes": tuple(memory["finding"]["causes"])})
+        alarm._told_text = alarm.finding.text
+        return alarm
+
+    def _turn(self, change: Change, active: bool, now: Instant) -> Change | None:
+        self.active = active
+        return self.move(change, now)
+
+    def _raise(self, finding: Finding, now: Instant) -> Change | None:
+        # What was shelved is the alarm as the operator knew it, and not a graver one.
+        graver = self.state == "shelved" and self.since is not None and self._is_worse(finding)
+        self.finding, self.since, self._worst_at = finding, now.wall, now.steady
+        return self._turn("worsened" if graver else "raised", True, now)
+
+    def _is_worse(self, finding: Finding) -> bool:
+        known = self.finding
+        return RANK[finding.priority] > RANK[known.priority] or not set(finding.causes) <= set(known.causes)
+
+    def _reword(self, finding: Finding, now: Instant) -> Change | None:
+        known = self.finding
+        if finding is known and not finding.ages:
+            self._worst_at = now.steady
+            return None
+        milder = RANK[finding.priority] < RANK[known.priority] or not set(known.causes) <= set(finding.causes)
+        if not milder or self._worst_at is None:
+            self._worst_at = now.steady
+        eased = milder and now.steady - self._worst_at >= EASING_TIME
+        worse, self.finding = self._is_worse(finding), finding
+        if milder and not eased:
+            priority = max(known.priority, finding.priority, key=RANK.__getitem__)
+            self.finding = replace(
+                finding, priority=priority, causes=tuple(sorted({*known.causes, *finding.causes}))
+            )
+        if worse:
+            return self.move("worsened", now)
+        aged = (
+            finding.ages and finding.text != self._told_text and now.steady - self._told_at >= RESTATE_EVERY
+        )
+        return self.move("updated", now) if eased or aged else None
+
+
+_KEPT = ("state", "active", "since", "change", "changed_at", "operator", "note", "shelved_until")

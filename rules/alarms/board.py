@@ -1,0 +1,116 @@
+"""The station's alarms: conditions and operators' commands in, messages out."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from rules.alarms.alarm import Alarm
+from rules.alarms.condition import Condition
+from rules.alarms.states import BY_OPERATOR
+from rules.events import AlarmCommand, Instant, Message
+from rules.station import Station
+
+MEMORY_VERSION = 1
+LONGEST_NAME, LONGEST_NOTE = 128, 1000
+_CLOCK_JUMP = 2.0
+
+
+class AlarmBoard:
+    def __init__(self, station: Station, memory: dict[str, Any] | None = None) -> None:
+        kept = memory["alarms"] if memory and memory.get("version") == MEMORY_VERSION else {}
+        self._settings = station.alarms
+        self._alarms = {name: Alarm.recall(name, each) for name, each in kept.items()}
+        pumps = station.plant.names
+        self._orphans = [name for name in kept if "." in name and name.partition(".")[0] not in pumps]
+        self._timing: set[str] = set()  # Alarms whose delays may be running.
+        # The steady time at which each shelving ends; None until the first event after a restart.
+        self._shelf: dict[str, float | None] = {
+            name: None for name, alarm in self._alarms.items() if alarm.state == "shelved"
+        }
+
+    def update(self, conditions: Iterable[Condition], now: Instant) -> list[Message]:
+        messages = self._retire_orphans(now) if self._orphans else []
+        unheard, self._timing = self._timing, set()
+        for condition in conditions:
+            alarm = self._alarms.get(condition.id)
+            if alarm is None:
+                alarm = self._alarms[condition.id] = Alarm(condition.id, condition.kind)
+            if alarm.state == "normal" and not condition.present and not condition.in_dead_band:
+                continue
+            self._timing.add(alarm.id)
+            if alarm.judge(condition, now, self._settings.off_delay):
+                messages.append(alarm.message())
+        for name in unheard - self._timing:
+            self._alarms[name].delays.interrupt()
+        return messages + self._end_shelvings(now) if self._shelf else messages
+
+    def command(self, command: AlarmCommand) -> list[Message]:
+        """No message for an unknown alarm, another occurrence, or a move that its state does not allow."""
+        alarm, now = self._alarms.get(command.alarm), command.now
+        if alarm is None or not _is_occurrence(alarm, command.since):
+            return []
+        if not alarm.move(BY_OPERATOR[command.action], now):
+            return []
+        alarm.operator, alarm.note = (
+            _plain(command.operator, LONGEST_NAME),
+            _plain(command.note, LONGEST_NOTE),
+        )
+        if command.action == "shelve":
+            asked = (
+                command.duration if command.duration and command.duration > 0 else self._settings.shelve_time
+            )
+            seconds = min(asked, self._settings.longest_shelve_time)
+            self._shelf[alarm.id], alarm.shelved_until = now.steady + seconds, now.wall + seconds
+        return [alarm.message()]
+
+    def standing(self) -> list[Message]:
+        return [alarm.message() for alarm in self._alarms.values() if alarm.state != "normal"]
+
+    def memory(self) -> dict[str, Any]:
+        standing = {name: alarm.memory() for name, alarm in self._alarms.items() if alarm.state != "normal"}
+        return {"version": MEMORY_VERSION, "alarms": standing}
+
+    def _end_shelvings(self, now: Instant) -> list[Message]:
+        messages = []
+        for name, end in list(self._shelf.items()):
+            alarm = self._alarms[name]
+            if alarm.shelved_until is None:
+                del self._shelf[name]
+                continue
+            if end is None:
+                # A box that boots with its clock far behind must not keep the alarm silent for longer.
+                end = now.steady + alarm.shelved_until - max(now.wall, alarm.changed_at)
+                end = self._shelf[name] = min(end, now.steady + self._settings.longest_shelve_time)
+            if now.steady >= end and alarm.move("shelving_expired", now):
+                messages.append(alarm.message())
+            elif abs((until := now.wall + end - now.steady) - alarm.shelved_until) > _CLOCK_JUMP:
+                alarm.changed_at += until - alarm.shelved_until
+                alarm.shelved_until = until
+        return messages
+
+    def _retire_orphans(self, now: Instant) -> list[Message]:
+        """The alarms of pumps that have left the station file, which the broker still retains."""
+        messages = []
+        while self._orphans:
+            alarm = self._alarms.pop(self._orphans.pop())
+            self._shelf.pop(alarm.id, None)
+            retired = Alarm(alarm.id, alarm.kind)
+            retired.finding, retired.since, retired.changed_at = alarm.finding, alarm.since, now.wall
+            retired.note = "Its pump is no longer in the station file."
+            messages.append(retired.message())
+        return messages
+
+
+def _is_occurrence(alarm: Alarm, since: float | None) -> bool:
+    """A time is published to the millisecond, and some clients keep only its seconds."""
+    if since is None or alarm.since is None:
+        return since is None
+    return abs(since - alarm.since) < 0.001 or since == round(alarm.since, 3) // 1
+
+
+def _plain(text: str | None, longest: int) -> str | None:
+    """One line with nothing in it that a terminal would act on or UTF-8 could not hold."""
+    if text is None:
+        return None
+    # Persian and Indic names need their joiners.
+    kept = (each if each.isprintable() or each in "\u200c\u200d" else " " for each in text[:longest])
+    return "".join(kept).strip() or None

@@ -1,0 +1,111 @@
+"""Every alarm condition but the detector's."""
+
+import math
+from typing import Any
+
+from rules.alarms.condition import Condition, Finding
+from rules.alarms.efficiency import Efficiency
+from rules.alarms.forecast import LevelForecast
+from rules.alarms.frozen import Frozen
+from rules.alarms.grounds import Grounds
+from rules.alarms.level_limits import level_limits
+from rules.alarms.mismatch import Mismatch
+from rules.alarms.outages import Outages
+from rules.alarms.pressure_limits import PressureLimits
+from rules.alarms.pump_limits import PumpLimits
+from rules.alarms.starts import Starts
+from rules.events import AgentFault
+from rules.signals import SignalTable
+from rules.snapshot import Snapshot
+from rules.station import Station
+
+MEMORY_VERSION = 1
+_SIGNALS_EVERY, _WEAR_EVERY = 2.0, 5.0
+# After a restart, a signal that is neither mapped nor heard for so long has been taken out.
+FORGET_AFTER = 86400.0
+
+
+class Checks:
+    def __init__(self, station: Station, memory: dict[str, Any] | None = None) -> None:
+        kept = memory if memory and memory.get("version") == MEMORY_VERSION else {}
+        pumps = station.plant.pumps
+        self._station = station
+        self._limits = [PumpLimits(station, pump) for pump in pumps]
+        self._pressure = PressureLimits(station)
+        self._grounds = Grounds(kept.get("grounds", {}))
+        self._forecast = LevelForecast(station, kept.get("switching_levels_m", {}))
+        self._starts = {pump.name: Starts(pump, kept.get("starts", {}).get(pump.name, [])) for pump in pumps}
+        self._efficiency = {
+            pump.name: Efficiency(station, pump, kept.get("efficiency", {}).get(pump.name)) for pump in pumps
+        }
+        self._mismatch = Mismatch(station, kept.get("mismatch", []))
+        self._frozen = Frozen(station, kept.get("frozen", {}))
+        self._outages = Outages(station, kept.get("outages", []))
+        # A fault from before a restart is over unless it is reported again.
+        self._faults = {kind: Condition(kind, kind, False) for kind in kept.get("faults", [])}
+        self._of_signals: list[Condition] = []
+        self._of_wear: list[Condition] = []
+        self._signals_at = self._wear_at = -math.inf
+        self._forget_at: float | None = None
+
+    def assess(self, snapshot: Snapshot) -> list[Condition]:
+        limits = self._pressure.assess(snapshot)
+        for pump in self._limits:
+            limits += pump.assess(snapshot)
+        self._assess_slowly(snapshot)
+        return [
+            *level_limits(self._station, snapshot),
+            *[self._grounds.vet(condition, snapshot.signals) for condition in limits],
+            self._forecast.assess(snapshot),
+            *[starts.assess(snapshot.pumps[name], snapshot.now) for name, starts in self._starts.items()],
+            *self._of_signals,
+            *self._of_wear,
+            *self._faults.values(),
+        ]
+
+    def cannot_wait(self, signals: SignalTable) -> bool:
+        """Whether the newest readings need judging at once."""
+        return self._pressure.newly_passed(signals)
+
+    def report(self, fault: AgentFault) -> None:
+        kind = f"agent_{fault.name}"
+        finding = Finding("medium", fault.text, fault.action, ages=True) if fault.text else None
+        self._faults[kind] = Condition(kind, kind, finding is not None, finding)
+
+    def memory(self) -> dict[str, Any]:
+        return {
+            "version": MEMORY_VERSION,
+            "grounds": self._grounds.memory(),
+            "switching_levels_m": self._forecast.memory(),
+            "starts": {name: starts.memory() for name, starts in self._starts.items()},
+            "efficiency": {name: each.memory() for name, each in self._efficiency.items()},
+            "mismatch": self._mismatch.memory(),
+            "frozen": dict(self._frozen.values),
+            "outages": self._outages.memory(),
+            "faults": list(self._faults),
+        }
+
+    def _assess_slowly(self, snapshot: Snapshot) -> None:
+        now = snapshot.now.steady
+        if now - self._signals_at >= _SIGNALS_EVERY:
+            self._forget_removed(snapshot)
+            self._frozen.watch(snapshot)
+            self._signals_at, self._of_signals = now, self._outages.assess(snapshot, set(self._frozen.values))
+        if now - self._wear_at >= _WEAR_EVERY:
+            frozen = set(self._frozen.values)
+            self._wear_at, self._of_wear = now, self._mismatch.assess(snapshot, frozen)
+            for name, efficiency in self._efficiency.items():
+                stuck = any(signal.startswith(f"{name}.") for signal in frozen)
+                self._of_wear.append(efficiency.assess(snapshot, not (stuck or self._mismatch.doubts(name))))
+
+    def _forget_removed(self, snapshot: Snapshot) -> None:
+        signals = snapshot.signals
+        if self._forget_at is None:
+            self._forget_at = None if signals.newest_time is None else signals.now + FORGET_AFTER
+        elif signals.now >= self._forget_at:
+            self._forget_at, known = math.inf, set(signals.readings)
+            for part in (self._grounds, self._mismatch, self._outages):
+                part.forget(known)
+            self._frozen.values = {
+                name: value for name, value in self._frozen.values.items() if name in known
+            }

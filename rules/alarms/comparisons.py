@@ -1,0 +1,105 @@
+"""What each instrument reads, beside what the station file and the other instruments say it should."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from hydraulics.pipes import resistance
+from hydraulics.plant import Pump
+from rules.snapshot import PumpSnapshot, Snapshot
+from rules.station import Station
+
+Subject = Literal["suction", "discharge", "run_signal", "main_flow", "main_pressure"]
+_LOSS_DOUBT = 0.3  # A pipe's loss may differ from its file by this share with nothing amiss.
+_GAUGE_DOUBT, _GAUGE_SHARE = 2.0, 0.05  # In m, and as a share of the head: check valves and gauge heights.
+_OPEN = 90.0  # Percent. A throttled valve's loss is too uncertain to compare across.
+_LOADED = 0.25  # Of the motor's rating.
+_LEAST_FLOW = 0.2  # Of the flow that one pump can give.
+
+
+class Comparison(NamedTuple):
+    pump: str | None
+    subject: Subject
+    signals: tuple[str, ...]  # The instrument first.
+    reading: float
+    expected: float
+    tolerance: float
+
+
+def compare(station: Station, snapshot: Snapshot) -> Iterator[Comparison]:
+    for equipment, pump in zip(station.plant.pumps, snapshot.pumps.values(), strict=True):
+        yield from _run_signal(snapshot, equipment, pump)
+        if pump.running:
+            yield from _suction(station, snapshot, equipment, pump)
+            yield from _discharge(station, snapshot, equipment, pump)
+    yield from _main_flow(station, snapshot)
+    yield from _main_pressure(station, snapshot)
+
+
+def _suction(
+    station: Station, snapshot: Snapshot, equipment: Pump, pump: PumpSnapshot
+) -> Iterator[Comparison]:
+    if pump.npsh_source != "measured" or pump.npsha is None or pump.file_npsha is None:
+        return
+    still = snapshot.network.plant.barometric_head + (snapshot.level or 0.0) - (equipment.elevation or 0.0)
+    tolerance = station.alarms.suction_mismatch + _LOSS_DOUBT * max(still - pump.file_npsha, 0.0)
+    signals = f"{pump.name}.suction_pressure", "well.level"
+    yield Comparison(pump.name, "suction", signals, pump.npsha, pump.file_npsha, tolerance)
+
+
+def _discharge(
+    station: Station, snapshot: Snapshot, equipment: Pump, pump: PumpSnapshot
+) -> Iterator[Comparison]:
+    signals, main = (f"{pump.name}.discharge_pressure", "main.pressure"), station.plant.main
+    gauge, main_gauge = map(snapshot.signals.value, signals)
+    if gauge is None or main_gauge is None or main is None or main.start_elevation is None:
+        return
+    if equipment.elevation is None or not pump.flow or (pump.valve or 0.0) < _OPEN:
+        return
+    metres = 1000 / station.plant.water.weight
+    loss = equipment.valve_resistance(pump.valve or 0.0) * pump.flow**2
+    expected = main_gauge * metres + main.start_elevation - equipment.elevation + loss
+    tolerance = _GAUGE_DOUBT + _GAUGE_SHARE * abs(expected) + _LOSS_DOUBT * loss
+    yield Comparison(pump.name, "discharge", signals, gauge * metres, expected, tolerance)
+
+
+def _run_signal(snapshot: Snapshot, equipment: Pump, pump: PumpSnapshot) -> Iterator[Comparison]:
+    """A pump that is said to be stopped and draws power. The reverse shows as `low_flow`."""
+    signals, rating = (f"{pump.name}.power", f"{pump.name}.running"), equipment.type.motor_power
+    power = snapshot.signals.value(signals[0])
+    if power is not None and rating and pump.running is not None:
+        drawn = 0.0 if pump.running else 1000 * max(power, 0.0)
+        yield Comparison(pump.name, "run_signal", signals, drawn, 0.0, _LOADED * rating)
+
+
+def _main_flow(station: Station, snapshot: Snapshot) -> Iterator[Comparison]:
+    main = snapshot.signals.value("main.flow")
+    meters = tuple(f"{name}.flow" for name, pump in snapshot.pumps.items() if pump.running is not False)
+    flows = [flow for name in meters if (flow := snapshot.signals.value(name)) is not None]
+    if main is None or not flows or len(flows) < len(meters):
+        return
+    least = _LEAST_FLOW * max(pump.curve.last_flow if pump.curve else 0.0 for pump in station.plant.pumps)
+    if (larger := max(main, sum(flows))) > least:
+        tolerance = station.alarms.flow_mismatch * larger
+        yield Comparison(None, "main_flow", ("main.flow", *meters), main, sum(flows), tolerance)
+
+
+def _main_pressure(station: Station, snapshot: Snapshot) -> Iterator[Comparison]:
+    main, water, flow = station.plant.main, station.plant.water, snapshot.flow
+    gauge = snapshot.signals.value("main.pressure")
+    # A main at rest may have drained.
+    if (
+        gauge is None
+        or main is None
+        or not main.pipes
+        or not any(each.running for each in snapshot.pumps.values())
+    ):
+        return
+    outlet = snapshot.signals.value_or("outlet.level", main.outlet_level)
+    if outlet is None or main.start_elevation is None or flow is None:
+        return
+    loss = resistance(main.pipes, flow, water) * flow**2
+    expected = outlet + loss - main.start_elevation
+    tolerance = _GAUGE_DOUBT + _GAUGE_SHARE * abs(expected) + _LOSS_DOUBT * loss
+    yield Comparison(
+        None, "main_pressure", ("main.pressure",), gauge * 1000 / water.weight, expected, tolerance
+    )

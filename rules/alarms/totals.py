@@ -1,0 +1,90 @@
+"""Each pump's run time, starts, energy for each m3 and time in cavitation."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+from rules.alarms.condition import Condition
+from rules.estimation.duties import USUAL_MOTOR_EFFICIENCY
+from rules.signals import LEAST_STALE_AFTER
+from rules.snapshot import Snapshot
+from rules.station import Station
+
+MEMORY_VERSION = 1
+_JOULES_PER_KWH = 3.6e6
+
+
+@dataclass(slots=True)
+class _Sums:
+    running: bool | None = None  # As last known.
+    run_time_s: float = 0.0
+    starts: int = 0
+    cavitation_s: float = 0.0
+    energy_kwh: float | None = None
+    volume_m3: float | None = None
+    # Over the time in which both were known, so that a lost meter does not bend their ratio.
+    paired_kwh: float = 0.0
+    paired_m3: float = 0.0
+
+
+class _Rates(NamedTuple):
+    power: float | None  # Electrical.
+    flow: float | None
+    cavitating: bool
+
+
+class Totals:
+    """A running pump's figures hold until the next snapshot. Time in which it was not seen is left out."""
+
+    def __init__(self, station: Station, memory: dict[str, Any] | None = None) -> None:
+        kept = memory["pumps"] if memory and memory.get("version") == MEMORY_VERSION else {}
+        pumps = station.plant.pumps
+        self._sums = {pump.name: _Sums(**kept.get(pump.name, {})) for pump in pumps}
+        self._motors = {pump.name: pump.type.motor_efficiency or USUAL_MOTOR_EFFICIENCY for pump in pumps}
+        self._rates: dict[str, _Rates] = {}
+        self._at = 0.0
+
+    def add(self, snapshot: Snapshot, conditions: Iterable[Condition]) -> None:
+        elapsed, self._at = snapshot.now.steady - self._at, snapshot.now.steady
+        if elapsed > LEAST_STALE_AFTER and self._rates:
+            elapsed = min(elapsed, max(each.stale_after for each in snapshot.signals.readings.values()))
+        for name, rates in self._rates.items():
+            _integrate(self._sums[name], rates, elapsed)
+        cavitating = [each.id for each in conditions if each.present and each.kind == "cavitation"]
+        self._rates = {}
+        for name, pump in snapshot.pumps.items():
+            sums = self._sums[name]
+            if pump.running:
+                sums.starts += sums.running is False
+                power = None if pump.power is None else max(pump.power, 0.0) / self._motors[name]
+                self._rates[name] = _Rates(power, pump.flow, f"{name}.cavitation" in cavitating)
+            if pump.running is not None:
+                sums.running = pump.running
+
+    def of(self, pump: str) -> dict[str, Any]:
+        sums = self._sums[pump]
+        return {
+            "run_time_s": round(sums.run_time_s, 1),
+            "starts": sums.starts,
+            "cavitation_s": round(sums.cavitation_s, 1),
+            "energy_kwh": sums.energy_kwh and round(sums.energy_kwh, 3),
+            "volume_m3": sums.volume_m3 and round(sums.volume_m3, 3),
+            "energy_kwh_per_m3": round(sums.paired_kwh / sums.paired_m3, 5) if sums.paired_m3 else None,
+        }
+
+    def memory(self) -> dict[str, Any]:
+        return {"version": MEMORY_VERSION, "pumps": {name: asdict(sums) for name, sums in self._sums.items()}}
+
+
+def _integrate(sums: _Sums, rates: _Rates, seconds: float) -> None:
+    sums.run_time_s += seconds
+    if rates.cavitating:
+        sums.cavitation_s += seconds
+    energy, volume = (rates.power or 0.0) * seconds / _JOULES_PER_KWH, (rates.flow or 0.0) * seconds
+    if rates.power is not None:
+        sums.energy_kwh = (sums.energy_kwh or 0.0) + energy
+    if rates.flow is not None:
+        sums.volume_m3 = (sums.volume_m3 or 0.0) + volume
+    if rates.power is not None and rates.flow is not None:
+        sums.paired_kwh += energy
+        sums.paired_m3 += volume
