@@ -157,13 +157,13 @@ class Journal:
     def _fail(self, error: Exception) -> bool:
         """Note a failure, and say whether a damaged file has made way for a new one."""
         if self._lock and files.is_damage(error):
+            if self._store:  # Renaming a file that SQLite has open is undefined.
+                self._store.database.close()
+                self._store = None
             try:
                 kept = files.set_aside(self.path)
             except OSError as refusal:
                 kept, error = None, refusal
-            if self._store:
-                self._store.database.close()
-                self._store = None
             if kept:
                 self._notice, self._noticed_at = faults.replaced(kept), self._clock()
                 return True

@@ -27,6 +27,11 @@ class AlarmBoard:
             name: None for name, alarm in self._alarms.items() if alarm.state == "shelved"
         }
 
+    @property
+    def counting(self) -> bool:
+        """Whether an on or off delay is running, so that time alone may change an alarm."""
+        return any(self._alarms[name].delays.running for name in self._timing)
+
     def update(self, conditions: Iterable[Condition], now: Instant) -> list[Message]:
         messages = self._retire_orphans(now) if self._orphans else []
         unheard, self._timing = self._timing, set()

@@ -17,6 +17,10 @@ class Delays:
         self._at = 0.0
         self._raises: deque[float] = deque(maxlen=CHATTER_RAISES)
 
+    @property
+    def running(self) -> bool:
+        return self._lasted is not None
+
     def interrupt(self) -> None:
         self._lasted = None
 

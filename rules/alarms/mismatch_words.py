@@ -35,7 +35,7 @@ def word_mismatch(
         action = f"See whether {name} runs, and check its run signal. Until then, do not rely on advice."
     elif subject == "main_flow":
         evidence = figures(main_flow_m3s=reading, pumps_flow_m3s=expected)
-        text = f"The main's meter reads {units.flow(reading)}, and the pumps' meters {units.flow(expected)} in all."
+        text = f"The main's meter reads {units.flow(reading)}; the pumps' add up to {units.flow(expected)}."
         action = (
             "Look for a leak or a passing check valve, then check the meters." if low else "Check the meters."
         )

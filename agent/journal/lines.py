@@ -1,0 +1,60 @@
+"""An entry as one line of a table."""
+
+from typing import Any, NamedTuple
+
+from agent.journal.entries import Entry
+from rules.alarms.states import BY_OPERATOR
+
+
+class Line(NamedTuple):
+    time: float
+    type: str  # "alarm" or "advice"
+    id: str
+    event: str
+    state: str  # An alarm's state, or a plan's verdict.
+    priority: str
+    operator: str
+    note: str
+    text: str
+    action: str
+
+    @classmethod
+    def of(cls, entry: Entry) -> "Line":
+        payload = entry.message.payload
+        if entry.message.topic.startswith("alarms/"):
+            # A shelved alarm keeps its operator's name, but what the plant then does is not their doing.
+            by_hand = payload.get("change") in BY_OPERATOR.values()
+            keys = (
+                "id",
+                "change",
+                "state",
+                "priority",
+                "operator" if by_hand else "",
+                "note",
+                "text",
+                "action",
+            )
+            return cls(entry.time, "alarm", *(_plain(payload.get(key)) for key in keys))
+        asked = " ".join(_plain(payload.get(key)) for key in ("action", "pump")).strip()
+        origin = "" if payload.get("origin") == "request" else _plain(payload.get("origin"))
+        event = f"{origin} {asked}: {_plain(payload.get('status'))}".strip()
+        name, *rest = (
+            _plain(payload.get(key))
+            for key in ("id", "verdict", "", "operator", "warning", "summary", "progress")
+        )
+        return cls(entry.time, "advice", name, event, *rest)
+
+    @property
+    def is_action(self) -> bool:
+        """Whether it comes of an operator's command or request."""
+        if self.type == "alarm":
+            return self.event in BY_OPERATOR.values()
+        return self.event.startswith(("start", "stop", "cancel"))
+
+
+def _plain(value: Any) -> str:
+    """Without the control characters that a terminal would act on or a workbook refuse."""
+    text = "" if value is None else str(value)
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() or each in "\u200c\u200d" else " " for each in text)

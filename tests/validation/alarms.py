@@ -1,0 +1,56 @@
+"""Alarms on the simulated plant: a month of healthy days, and seeded faults by kind."""
+
+import argparse
+import statistics
+import sys
+from collections import Counter
+
+from tests.support.alarm_trials import FAULTS, HEALTHY, fault_trial, healthy_run
+
+
+def report_healthy(names, days):
+    missed = False
+    for name in names:
+        run = healthy_run(name, days)
+        kinds = Counter(alarm["id"] for _, alarm in run.raised)
+        good = run.cavitation == 0 and run.chatter == 0 and len(run.raised) < days and run.switchings >= days
+        missed |= not good
+        print(
+            f"{name}, {days:g} days, {run.switchings} switchings: {len(run.raised)} alarms {dict(kinds) or ''},"
+            f" {run.cavitation} of cavitation, {run.chatter} chattering; the plant broke {run.breaches} limits"
+            f"{'' if good else ' MISSED'}",
+            flush=True,
+        )
+    return missed
+
+
+def report_faults(names, seeds):
+    missed = False
+    print("Fault | Alarm | Caught | Delay from | Median s | Longest s | Other alarms, in how many runs")
+    for name in names:
+        case, trials = FAULTS[name], [fault_trial(name, seed) for seed in range(seeds)]
+        delays = [trial.delay for trial in trials if trial.delay is not None]
+        others = Counter(kind for trial in trials for kind in trial.others)
+        good = len(delays) == seeds and max(delays) <= case.within and not any(each.early for each in trials)
+        missed |= not good
+        spread = f"{statistics.median(delays):.0f} | {max(delays):.0f}" if delays else "- | -"
+        print(
+            f"{name} | {case.kind} | {len(delays)}/{seeds} | {case.onset} | {spread} | {dict(others) or ''}"
+            f"{'' if good else ' MISSED'}",
+            flush=True,
+        )
+    return missed
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=float, default=30)
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--stations", nargs="*", choices=HEALTHY, default=list(HEALTHY))
+    parser.add_argument("--faults", nargs="*", choices=FAULTS, default=list(FAULTS))
+    options = parser.parse_args()
+    return int(report_healthy(options.stations, options.days) | report_faults(options.faults, options.seeds))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
