@@ -1,9 +1,14 @@
 """What the drills share: a broker, an agent and a gateway for the paper's well."""
 
 import contextlib
+import json
 import random
+import shutil
+import sqlite3
+import tempfile
 import threading
 
+from agent.journal import journal_path
 from tests.support.agent_process import AgentProcess, wait_until
 from tests.support.broker import Mosquitto
 from tests.support.probe import Probe
@@ -92,6 +97,18 @@ class Rig(contextlib.ExitStack):
         """What a client that connects now is told."""
         with Probe(self.broker) as newcomer:
             return newcomer.wait(topic)
+
+    def journalled(self):
+        """Each alarm message in the journal, read from a copy: opening it would mend a crash."""
+        path = journal_path(self.agent.state_dir, "paper-well")
+        with tempfile.TemporaryDirectory(dir=self.folder) as copy:
+            for file in (path, path.with_name(f"{path.name}-wal")):
+                with contextlib.suppress(FileNotFoundError):
+                    shutil.copy(file, copy)
+            with contextlib.closing(sqlite3.connect(f"{copy}/{path.name}")) as database:
+                assert database.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+                rows = database.execute("SELECT payload FROM entries WHERE topic GLOB 'alarms/*' ORDER BY id")
+                return [json.loads(payload) for (payload,) in rows]
 
     def check_recovered(self):
         """The same process takes readings again, says that it is well, and met no error of its own."""

@@ -76,6 +76,7 @@ class AgentProcess:
         """The sum of the metric's samples whose labels hold each of these texts."""
         lines = self.get("/metrics")[1].splitlines()
         found = [line for line in lines if line.startswith((f"{name}{{", f"{name} "))]
+        assert found, f"there is no metric {name}"
         return sum(float(line.rpartition(" ")[2]) for line in found if all(text in line for text in labels))
 
     @property

@@ -172,15 +172,14 @@ async def test_what_happens_while_the_broker_is_away_comes_in_order_even_after_a
         broker.stop()
         await until(lambda: not agent.connected)
         missed = []
-        for action in ("shelve", "unshelve") * 15 + ("acknowledge",):
+        for action in ("shelve", "unshelve") * 11 + ("acknowledge",):
             missed += await agent.apply(AlarmCommand(agent.clock.now(), ALARM, action, duration=600))
-            agent.recorder.journal._pace.__init__()  # Or this would count as a flood, and be slow.
     broker.start()
     with Probe(broker) as probe:
         async with serving(broker, tmp_path):
-            await until(lambda: len(probe.payloads(f"alarms/{ALARM}")) >= 32)
+            await until(lambda: len(probe.payloads(f"alarms/{ALARM}")) >= 24)
     expected = [message.payload for message in missed if message.topic == f"alarms/{ALARM}"]
-    assert probe.payloads(f"alarms/{ALARM}")[:31] == expected
+    assert probe.payloads(f"alarms/{ALARM}")[:23] == expected
 
 
 async def test_memory_is_saved_on_exit_and_a_spoiled_part_costs_only_itself(broker, probe, tmp_path):
@@ -230,7 +229,7 @@ async def test_waveforms_reach_the_detector_and_bad_ones_are_counted(broker, pro
 def guarded_broker(tmp_path):
     """It wants TLS, a client certificate and a password. One self-signed certificate serves both ends."""
     cert, key, passwords = (str(tmp_path / name) for name in ("cert.pem", "key.pem", "passwords"))
-    make_cert = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    make_cert = "req -x509 -newkey ed25519 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
     for command in (
         [require("openssl"), *make_cert.split(), "-out", cert, "-keyout", key],
         [require("mosquitto_passwd", "mosquitto"), "-b", "-c", passwords, "agent", "sesame"],
