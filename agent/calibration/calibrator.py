@@ -83,7 +83,7 @@ def calibrate(station: Station, history: History, hold: Collection[str] = ()) ->
             )
         else:
             value, reason = tentative.get(unknown.name), why_unknown(unknown, fit, comparison.bench)
-            known = float(widths[unknown]) if value is not None else None
+            known = None if value is None else float(widths[unknown]) + abs(value - fit.values[unknown.name])
             status: Status = "unidentified" if value is None else "tentative"
             estimates.append(Estimate(unknown, status, math.exp(value or 0.0), known, reason))
     errors = _errors(comparison, unseen, sure | tentative)

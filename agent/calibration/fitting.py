@@ -20,7 +20,8 @@ from hydraulics.compiled import Floats
 _LEVEL_FLOOR, _HEAD_FLOOR, _FLOW_FLOOR = 0.003, 0.01, 0.002
 _MOST_INDEPENDENT_POINTS = 16
 _LEVEL_STEPS, _LEAST_LEVEL_STEP = 12, 0.05
-_ROUNDS = 4
+_ROUNDS = 5
+_FIRST_FREEDOM, _USUAL_REACH = 10.0, 2.5  # In units of an offset's doubt.
 
 
 @dataclass(frozen=True)
@@ -86,20 +87,24 @@ class Fitter:
                 **{each.name: float(x) for each, x in zip(unknowns, scaled * doubts, strict=True)},
             }
 
-        def residuals(scaled: Floats) -> Floats:
+        def residuals(scaled: Floats, freedom: Floats) -> Floats:
             errors = self._comparison.errors(named(scaled))
-            return np.concatenate(
-                [scaled, *(each.residuals(errors[name]) for name, each in self.channels.items())]
-            )
+            misfits = (each.residuals(errors[name]) for name, each in self.channels.items())
+            return np.concatenate([scaled / freedom, *misfits])
 
-        def slopes(scaled: Floats) -> Floats:
-            return np.reshape(approx_fprime(scaled, residuals, 1e-3), (-1, len(scaled)))
+        def slopes(scaled: Floats, freedom: Floats) -> Floats:
+            return np.reshape(approx_fprime(scaled, residuals, 1e-3, freedom), (-1, len(scaled)))
 
-        scaled = np.zeros(len(unknowns))
+        # A datum or a gauge's height is mostly about right and sometimes metres out. So offsets first
+        # run free, and one that the history then insists on is no longer held back.
+        scaled, offsets = np.zeros(len(unknowns)), np.array([unknown.in_metres for unknown in unknowns])
+        freedom = np.where(offsets, _FIRST_FREEDOM, 1.0)
         for _ in range(_ROUNDS):
             self._reweigh(self._comparison.errors(named(scaled)))
-            found = least_squares(residuals, scaled, slopes, (-furthest, furthest), ftol=1e-3, max_nfev=8)
-            scaled = found.x
+            found = least_squares(
+                residuals, scaled, slopes, (-furthest, furthest), ftol=1e-3, max_nfev=8, args=(freedom,)
+            )
+            scaled, freedom = found.x, np.where(offsets, np.maximum(np.abs(found.x) / _USUAL_REACH, 1.0), 1.0)
         jacobian = found.jac / doubts
         return Fit(unknowns, named(scaled), jacobian.T @ jacobian)
 

@@ -5,13 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-import orjson
 import typer
 
 from agent import operating_options
 from agent.historian import command_options as reading
 from agent.historian.history import History, open_history
-from agent.printing import table, terminal
+from agent.printing import print_json, table, terminal
 from agent.replay.progress import Bar, progress_bar
 from agent.replay.review import review
 from agent.replay.sections import Wording
@@ -68,10 +67,7 @@ def command(
 
 def _hear(bar: Bar, as_json: bool, epoch: float, message: Message) -> None:
     if as_json:
-        line = {"time": iso_time(epoch), "topic": message.topic, "payload": message.payload}
-        sys.stdout.buffer.write(
-            orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY)
-        )
+        print_json({"time": iso_time(epoch), "topic": message.topic, "payload": message.payload})
     if message.topic == "state":
         bar.advance()
 

@@ -94,7 +94,7 @@ class Wide:
         }
 
     def names(self) -> Iterable[str]:
-        return [column.heading for column in self._table.columns]
+        return [column.full_name for column in self._table.columns]
 
     def _quality_beside(self, column: Column) -> Quality | None:
         for beside in self._table.columns[column.index + 1 : column.index + 2]:
@@ -111,7 +111,6 @@ class Long:
         self._table, self.times, self._wiring, self._tags = table, times, wiring, tags
         self.feeds: list[Feed] = []
         self._feeds_of: dict[tuple[str, str], list[Feed]] = {}
-        self._wanted = [(signal, fold(heading)) for signal, heading in wiring.wanted.items()]
         rest = [
             each
             for each in table.columns
@@ -146,9 +145,9 @@ class Long:
             raise InputError(f"{self._table.path}: has over {MOST_TAGS:,} tags; export this station's only")
         name, own_unit = split_unit(tag)
         column = replace(self._values[0], heading=tag, name=name, unit=unit.strip("-") or own_unit, group="")
-        spellings = set().union(*column.spellings)
+        wanted = self._wiring.wanted.items()
         feeds = [
-            self._wiring.mapped(signal, column) for signal, wanted in self._wanted if wanted in spellings
+            self._wiring.mapped(signal, column) for signal, heading in wanted if column.likeness(heading)
         ]
         if not feeds and (signal := self._wiring.signal_named(name)):
             feeds = [self._wiring.by_own_name(signal, column)]

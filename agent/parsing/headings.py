@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 from agent.parsing.cells import Cell, Row, is_value
 
@@ -21,6 +21,7 @@ _MOST_EXTRA_ROWS = 12
 _LONGEST_HEADING = 300
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A name without what exports change at will: letter case, spacing and the form of accents.
 
@@ -31,6 +32,7 @@ def fold(name: str) -> str:
     return "".join(plain.casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def split_unit(heading: str) -> tuple[str, str | None]:
     """
     >>> split_unit("Flow [m3/h]"), split_unit("Head, m"), split_unit("Level")
@@ -55,13 +57,22 @@ class Column:
     unit: str | None = None  # From the heading or a row of units.
     group: str = ""  # From the row above, as "Pump 1" over "Flow".
 
-    @cached_property
-    def spellings(self) -> tuple[set[str], set[str], set[str]]:
-        """The folded names that it answers to, from the most exact to the least."""
-        with_unit = {f"{self.name}({self.unit})", f"{self.name}[{self.unit}]"} if self.unit else set()
-        loose = {self.name, *with_unit}
-        grouped = {self.group + name for name in (self.heading, *loose)} if self.group else set()
-        return {fold(self.heading)}, set(map(fold, loose)), set(map(fold, grouped))
+    @property
+    def full_name(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit and self.name == self.heading else self.heading
+
+    def likeness(self, name: str) -> int:
+        """How exactly the column answers to `name`; 0 if it does not, as with another unit."""
+        bare, unit = (fold(part or "") for part in split_unit(name))
+        agrees = not unit or not self.unit or unit == fold(self.unit)
+        tests = (
+            name == self.heading,
+            fold(name) == fold(self.heading),
+            agrees and bool(unit and self.unit) and bare == fold(self.name),
+            agrees and bare == fold(self.name),
+            agrees and bool(self.group) and bare == fold(self.group + self.name),
+        )
+        return len(tests) - tests.index(True) if any(tests) else 0
 
 
 @dataclass(frozen=True)

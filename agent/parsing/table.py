@@ -102,16 +102,13 @@ class Table:
 
     def find(self, name: str) -> Column | None:
         """The column of that name, in any letter case, and with or without its unit."""
-        wanted = fold(name)
-        for exactness in range(3):
-            found = [column for column in self.columns if wanted in column.spellings[exactness]]
-            found = [column for column in found if column.heading == name] or found
-            if len(found) > 1:
-                places = " and ".join(str(column.index + 1) for column in found[:5])
-                raise InputError(f'{self.path}: columns {places} are all "{name}"; rename or remove the rest')
-            if found:
-                return found[0]
-        return None
+        likeness = [column.likeness(name) for column in self.columns]
+        best = max(likeness)
+        found = [column for column, each in zip(self.columns, likeness, strict=True) if each == best > 0]
+        if len(found) > 1:
+            places = " and ".join(str(column.index + 1) for column in found[:5])
+            raise InputError(f'{self.path}: columns {places} are each "{name}"; rename all but one')
+        return found[0] if found else None
 
     def number(self, cell: Cell, column: Column, unit: str | None = None) -> float | None:
         """The cell's number, or None. It may have the column's unit, or `unit`, written after it."""

@@ -26,6 +26,8 @@ _SENSORS = (
     ("acceleration", "Acceleration", "g"),
     ("acoustic", "Sound", "dB"),
 )
+_TICKS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]  # From years to seconds apart.
+_FIRST_TICKS = ["%Y", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]  # Of a new year, month, day and so on.
 _DAY = 86400  # matplotlib counts days since 1970.
 _MOST_ALARM_LANES = 20
 Axes = Any
@@ -48,7 +50,8 @@ def plots_svg(station: Station, history: History, summary: Summary, traces: Trac
             axes.set_xlim(spacing.first / _DAY, max(spacing.last, spacing.first + 10) / _DAY)
             locator: Any = AutoDateLocator(history.zone, minticks=4)  # type: ignore[no-untyped-call]
             axes.xaxis.set_major_locator(locator)
-            axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, history.zone, show_offset=False))  # type: ignore[no-untyped-call]
+            labels = ConciseDateFormatter(locator, history.zone, _TICKS, _FIRST_TICKS, show_offset=False)  # type: ignore[no-untyped-call]
+            axes.xaxis.set_major_formatter(labels)
             if handles := axes.get_legend_handles_labels()[0]:
                 axes.legend(
                     loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=1 + len(handles) // 12

@@ -1,5 +1,6 @@
 """Driving the live agent's core with a history's rows."""
 
+import math
 from collections.abc import Iterator
 
 from agent.historian.history import History
@@ -7,7 +8,10 @@ from agent.historian.recorded import as_recorded
 from agent.station_file import StationFile
 from rules.driving import drive
 from rules.events import Instant, Message, Sample, Telemetry, Tick
-from rules.monitor import Monitor
+from rules.monitor import ASSESS_EVERY, Monitor
+
+_THINNING = 3
+_MOST_BUSY_TICKS = 120  # Between two rows.
 
 
 def replay(station_file: StationFile, history: History) -> Iterator[tuple[float, Message]]:
@@ -15,7 +19,7 @@ def replay(station_file: StationFile, history: History) -> Iterator[tuple[float,
     monitor = Monitor(as_recorded(station_file.station, history), usual_gap=history.spacing.usual_gap)
     last = history.spacing.first
     for epoch, readings in history.rows():
-        for moment in ticks_between(last, epoch):
+        for moment in _ticks(monitor, last, epoch):
             for message in drive(monitor, Tick(Instant.of(moment))):
                 yield moment, message
         samples = [Sample(signal, value) for signal, value in readings.items()]
@@ -25,13 +29,21 @@ def replay(station_file: StationFile, history: History) -> Iterator[tuple[float,
         last = epoch
 
 
-def ticks_between(row: float, next_row: float) -> Iterator[float]:
-    """The live agent ticks each second. With no news for a while, a tick at each doubling does as well.
+def _ticks(monitor: Monitor, row: float, next_row: float) -> Iterator[float]:
+    """The live agent ticks each second, but with no news few of those ticks can change anything.
 
-    >>> list(ticks_between(0, 1)), list(ticks_between(0, 10))
-    ([], [1.0, 2.0, 4.0, 8.0])
+    So they thin out, except where a reading goes stale or while an alarm's delay is being counted.
     """
-    silence = 1.0
-    while row + silence < next_row - 0.5:
+    silence, busy = 0, 0
+    while True:
+        if monitor.alarms.counting and busy < _MOST_BUSY_TICKS:
+            silence, busy = silence + 1, busy + 1
+        elif row + silence + 1 < next_row:
+            readings = monitor.signals.readings.values()
+            lapses = (math.floor(each.at + each.stale_after - row) + 1 for each in readings if each.count)
+            silence = min([max(_THINNING * silence, 1), *(lapse for lapse in lapses if lapse > silence)])
+        else:
+            return
+        if row + silence >= next_row - ASSESS_EVERY:
+            return
         yield row + silence
-        silence *= 2

@@ -1,0 +1,146 @@
+import csv
+
+import pytest
+
+from agent.calibration.calibrator import calibrate
+from agent.historian.history import open_history
+from agent.station_file import load_station
+from hydraulics.network import Network
+from hydraulics.operating_point import operating_point
+from simulators.scenario import Deviation
+from tests.support.command_line import pumpwatch
+from tests.support.histories import deviation, record, station_of_kind, true_factors
+from tests.support.stations import example_path
+
+LEVEL_ONLY, ONE_METER = ("well.level", "*.running"), ("well.level", "*.running", "main.flow")
+
+
+def fitted(station_file, path):
+    with open_history(station_file, path) as history:
+        result = calibrate(station_file.station, history)
+    return result, {each.unknown.name: each for each in result.estimates}
+
+
+def simulated(folder, kind, seed, moved=None, **options):
+    station_file = station_of_kind(folder, kind)
+    moved = moved or deviation(station_file.station.plant, seed)
+    path = record(folder / "history.csv", station_file.station, moved, seed, **options)
+    return *fitted(station_file, path), true_factors(moved)
+
+
+def with_status(estimates, status):
+    return {name for name, each in estimates.items() if each.status == status}
+
+
+@pytest.fixture(scope="module")
+def fed_well(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("fed_well")
+    station_file = station_of_kind(folder, "fed_well")
+    moved = deviation(station_file.station.plant, 4)
+    return station_file, record(folder / "history.csv", station_file.station, moved, 4, hours=2), moved
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed", "of_the_well"),
+    [("fed_well", 1, {"feed", "area"}), ("inflow_well", 2, {"area"}), ("reservoir", 3, set())],
+)
+def test_a_plant_15_percent_off_its_file_is_recovered_within_3(tmp_path, kind, seed, of_the_well):
+    result, estimates, truth = simulated(tmp_path, kind, seed)
+    assert with_status(estimates, "identified") >= of_the_well | {"main", "P1.head", "P2.head"}
+    for name in with_status(estimates, "identified"):
+        assert estimates[name].factor == pytest.approx(truth[name], rel=0.03)
+    for name in with_status(estimates, "tentative"):
+        assert estimates[name].factor == pytest.approx(truth[name], rel=estimates[name].uncertainty)
+    flow = next(each for each in result.errors if each.signal == "main.flow")
+    assert flow.after < flow.before / 5 and not result.warnings
+
+
+def test_a_steady_history_tells_neither_the_area_nor_an_idle_pump(tmp_path):
+    _, estimates, _ = simulated(tmp_path, "fed_well", 1, steady=True, hours=1)
+    assert with_status(estimates, "identified") == {"P1.head"}
+    assert estimates["area"].factor == estimates["P2.head"].factor == 1
+    assert "start or stop" in estimates["area"].reason and "never runs" in estimates["P2.head"].reason
+
+
+def test_with_no_flow_meter_nothing_is_certain_but_the_level_is_still_followed(tmp_path):
+    moved = Deviation(feed=1.15, area=0.85)
+    result, estimates, _ = simulated(tmp_path, "fed_well", 2, moved, signals=LEVEL_ONLY, hours=2)
+    assert not with_status(estimates, "identified") and with_status(estimates, "tentative") == {
+        "feed",
+        "area",
+    }
+    assert [estimates[name].factor for name in ("feed", "area")] == pytest.approx([1.15, 0.85], rel=0.03)
+    assert all("no flow meter" in each.reason for each in result.estimates)
+
+
+def test_one_operating_point_cannot_tell_wear_from_the_main_s_loss(tmp_path):
+    moved = Deviation(main=2.0)
+    _, estimates, _ = simulated(tmp_path, "reservoir", 3, moved, signals=ONE_METER, steady=True, hours=1)
+    assert not with_status(estimates, "identified")
+    assert estimates["P1.head"].reason.startswith("It cannot be told from the main's loss")
+    assert estimates["P1.head"].factor * (1 + estimates["P1.head"].uncertainty) > 1
+
+
+def changed(path, folder, change):
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    with (folder / "changed.csv").open("w", newline="") as file:
+        writer = csv.DictWriter(file, rows[0])
+        writer.writeheader()
+        writer.writerows(filter(None, (change(number, row) for number, row in enumerate(rows))))
+    return folder / "changed.csv"
+
+
+def test_gaps_bad_cells_spikes_and_a_gauge_s_height_do_not_mislead(tmp_path, fed_well):
+    def spoil(number, row):
+        row["main.pressure"] = float(row["main.pressure"]) - 15
+        row["well.level"] = {100: 90, 1150: "Bad"}.get(number, row["well.level"])
+        row["main.flow"] = {130: 5, 500: ""}.get(number, row["main.flow"])
+        return None if 640 < number < 700 else row
+
+    station_file, path, moved = fed_well
+    result, estimates = fitted(station_file, changed(path, tmp_path, spoil))
+    for name in ("feed", "area", "main", "P1.head"):
+        assert estimates[name].factor == pytest.approx(true_factors(moved)[name], rel=0.03)
+    assert "the zero of main.pressure 1.5" in result.warnings[0]
+
+
+def test_a_meter_in_the_wrong_unit_changes_nothing(tmp_path, fed_well):
+    def wrong(number, row):
+        return {key: 3.6 * float(value) if key.endswith("flow") else value for key, value in row.items()}
+
+    result, _ = fitted(fed_well[0], changed(fed_well[1], tmp_path, wrong))
+    assert not result.changes and result.warnings
+
+
+def test_the_command_writes_a_file_that_solves_as_the_true_plant_does(fed_well):
+    station_file, path, moved = fed_well
+    before = station_file.path.read_bytes()
+    answer = pumpwatch("calibrate", station_file.path, path, "--json", "--hold", "p1.suction").json()
+    assert answer["written"] == str(station_file.path.with_name("paper-well.calibrated.toml"))
+    assert answer["values"]["P1.suction"]["status"] == "held" and station_file.path.read_bytes() == before
+    level = answer["held_out_errors"]["well.level"]
+    assert level["after_m"] < level["before_m"] / 5
+    plants = load_station(answer["written"]).station.plant, station_file.station.plant.scaled(**vars(moved))
+    ours, true = (operating_point(Network(plant), [1, 1], [100, 100]) for plant in plants)
+    assert ours.flow == pytest.approx(true.flow, rel=0.01) and ours.level == pytest.approx(
+        true.level, abs=0.02
+    )
+    again = pumpwatch("calibrate", answer["written"], path)
+    assert "paper-well.calibrated-2.toml" in again.out and "identified" in again.out
+
+
+def test_what_cannot_be_calibrated_is_refused(tmp_path, fed_well):
+    station, path = fed_well[0].path, fed_well[1]
+    (tmp_path / "link.toml").symlink_to(station)
+    short = changed(path, tmp_path, lambda number, row: number < 5 and row)
+    (tmp_path / "flags.csv").write_text("time,P1.running\n2024-11-15 10:00,1\n")
+    for words, message in (
+        ((station, path, "--out", tmp_path / "link.toml"), "would overwrite an input"),
+        ((station, path, "--out", path), "would overwrite an input"),
+        ((station, path, "--hold", "pipe"), "use feed, area"),
+        ((station, short), "too few calm rows"),
+        ((station, tmp_path / "flags.csv"), "has no well.level"),
+        ((example_path("skab"), path, "--skip-missing"), "no pipes, well or curves"),
+    ):
+        result = pumpwatch("calibrate", *words)
+        assert result.status == 2 and message in result.err

@@ -1,0 +1,88 @@
+"""Rows a second in `replay`, and its memory and time on a file ten times as long. CPU time, whole process."""
+
+import argparse
+import csv
+import math
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from datetime import datetime
+from pathlib import Path
+
+from agent.historian.history import open_history
+from rules.display import iso_time
+from tests.support.histories import START, example_file
+from tests.support.stations import example_path
+
+MOST_MEMORY_GROWTH, MOST_TIME_GROWTH = 1.1, 1.25
+HEADINGS = "time,well.level,main.flow,main.pressure,P1.running,P2.running,P1.vibration,P2.vibration"
+
+
+def write_history(path, rows, newest_first=False):
+    noise = random.Random(0).gauss
+    with path.open("w") as file:
+        print(HEADINGS, file=file)
+        for second in reversed(range(rows)) if newest_first else range(rows):
+            level = 97.1 + 0.05 * math.sin(second / 3000) + noise(0, 0.004)
+            cells = level, noise(0.17, 0.001), noise(322, 0.7), 1, 1, noise(1.8, 0.05), noise(1.8, 0.05)
+            print(iso_time(START + second), *(round(cell, 4) for cell in cells), sep=",", file=file)
+    return path
+
+
+def replayed(path, *options):
+    """CPU seconds, and the peak resident memory in MB."""
+    words = [sys.executable, "-m", "agent", "replay", example_path("paper-well"), path, *options]
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"replay failed on {path.name}")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def compare_reading(path, rows):
+    station_file, began = example_file("paper-well"), time.process_time()
+    with open_history(station_file, path) as history:
+        count = sum(1 for _ in history.rows())
+    between = time.process_time()
+    with path.open() as file:
+        next(file)
+        bare = sum(1 for row in csv.reader(file) if (datetime.fromisoformat(row[0]), [*map(float, row[1:])]))
+    ours, peer = between - began, time.process_time() - between
+    assert count == bare == rows
+    print(f"Reading alone: {rows / ours:,.0f} rows/s, {ours / peer:.0f} times the cost of a bare csv loop")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=200_000, help="In the long file, one a second.")
+    rows = parser.parse_args().rows
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        tiny, short = write_history(folder / "tiny.csv", 100), write_history(folder / "short.csv", rows // 10)
+        long, backwards = (
+            write_history(folder / "long.csv", rows),
+            write_history(folder / "back.csv", rows, True),
+        )
+        replayed(tiny)  # Compiles the kernels, if they are not cached.
+        start_up, runs = replayed(tiny)[0], []
+        for label, count, *words in (
+            ("short file", rows // 10, short),
+            ("long file", rows, long),
+            ("long file, newest first, --json", rows, backwards, "--json"),
+        ):
+            seconds, memory = replayed(*words)
+            runs.append((count / (seconds - start_up), memory))
+            print(f"{label:34}{count:>9,} rows{runs[-1][0]:>9,.0f} rows/s{memory:>7.0f} MB")
+        compare_reading(long, rows)
+    slower, larger = runs[0][0] / runs[1][0], max(memory for _, memory in runs[1:]) / runs[0][1]
+    print(
+        f"Start-up {start_up:.1f} s. At ten times the rows: {slower:.2f} times the time a row, {larger:.2f} the memory"
+    )
+    raise SystemExit(0 if slower <= MOST_TIME_GROWTH and larger <= MOST_MEMORY_GROWTH else 1)
+
+
+if __name__ == "__main__":
+    main()
