@@ -55,7 +55,7 @@ class Monitor:
             self.signals.advance(event.now)
         self._snapshot = None
         if isinstance(event, Telemetry):
-            urgent = self.signals.take(event)
+            urgent = self.signals.take(event) or self.checks.cannot_wait(self.signals)
         elif isinstance(event, Request | JobDone | AlarmCommand):
             return self._assess() + self._answer(event)
         else:
@@ -78,13 +78,16 @@ class Monitor:
 
     def vital_memory(self) -> Memory:
         """What must be stored with each message, so that a crash loses no alarm and no answer."""
-        return {"alarms": self.alarms.memory(), "advice": self.advisor.memory()}
+        return {
+            "alarms": self.alarms.memory(),
+            "checks": self.checks.memory(),
+            "advice": self.advisor.memory(),
+        }
 
     def memory(self) -> Memory:
         return self.vital_memory() | {
             "estimator": self.estimator.memory(),
             "detector": self.detector.memory(),
-            "checks": self.checks.memory(),
             "totals": self.totals.memory(),
         }
 

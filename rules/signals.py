@@ -3,8 +3,10 @@
 import math
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
+from hydraulics.plant import Intake
 from rules.events import Instant, Sample, Telemetry
 from rules.signal_names import SignalKind, signal_kind
 from rules.source_time import SourceTime
@@ -32,6 +34,13 @@ _MISSED_READINGS = 3
 _LONGEST_LEARNED_WAIT = 3 * 3600.0
 _ON_CHANGE_STALE_AFTER = 900.0
 MOST_NAMED_SENSORS = 16  # For each pump.
+_BEYOND_THE_WELL = 20.0  # m past a level limit: a dead transmitter or another datum, not water.
+
+
+def _within_reach(kind: SignalKind, intake: Intake) -> SignalKind:
+    low, high = intake.minimum_level, intake.overflow_level
+    lowest = kind.lowest if low is None else low - _BEYOND_THE_WELL
+    return replace(kind, lowest=lowest, highest=kind.highest if high is None else high + _BEYOND_THE_WELL)
 
 
 class Reading:
@@ -84,6 +93,7 @@ class SignalTable:
     def __init__(self, station: Station, usual_gap: float = 0.0) -> None:
         self._pumps = frozenset(station.plant.names)
         self._usual_gap = usual_gap
+        self._intake = station.plant.intake
         self._clock = SourceTime()
         self._heard: dict[str, float] = {}
         self.readings: dict[str, Reading] = {}
@@ -156,6 +166,8 @@ class SignalTable:
         kind = signal_kind(name, self._pumps)
         if kind is None:
             return None
+        if name == "well.level" and self._intake:
+            kind = _within_reach(kind, self._intake)
         if name.count(".") > 1:
             sensors = sum(other.name.count(".") > 1 for other in self.of_pump(name.partition(".")[0]))
             if sensors >= MOST_NAMED_SENSORS:

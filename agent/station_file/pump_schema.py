@@ -46,7 +46,7 @@ class PumpTypeTable(Table):
     curve: CurveTable | None = None
 
     def build(self, name: str) -> PumpType:
-        curve = self.curve.build() if self.curve else None
+        curve = self.curve.build(name, self.speed, self.blades) if self.curve else None
         if curve and self.minimum_flow is not None and self.minimum_flow >= curve.last_flow:
             raise KeyProblem(
                 f"pump_types.{name}.minimum_flow", "is past the curve's last flow; check its unit"

@@ -119,7 +119,8 @@ def test_a_reading_that_waited_in_a_queue_keeps_its_age():
 
 
 @pytest.mark.parametrize(
-    ("value", "quality"), [(None, "bad"), (9999.9999, "impossible"), (float("nan"), "impossible")]
+    ("value", "quality"),
+    [(None, "bad"), (9999.9999, "impossible"), (0.0, "impossible"), (float("nan"), "impossible")],
 )
 def test_a_bad_reading_ends_the_good_one(value, quality):
     feed = Feed()
