@@ -33,6 +33,7 @@ class Waveform:
     rate: float  # Hz
     samples: Floats  # In SI units, or as sent where there is no unit.
     blade_pass: float | None = None  # Hz
+    sound: bool = False
 
 
 def parse_burst(suffix: str, payload: bytes, station: Station) -> Waveform:
@@ -47,13 +48,14 @@ def parse_burst(suffix: str, payload: bytes, station: Station) -> Waveform:
     if not isinstance(body, dict):
         raise InputError(f"the burst is not a JSON object; send it as {_SHAPE}")
     rate = _number(body, "rate_hz", LOWEST_RATE, HIGHEST_RATE)
-    samples = _samples(body.get("samples"), rate) * _scale(body.get("unit"))
-    return Waveform(pump.name, sensor, rate, samples, _blade_pass(body, pump))
+    scale, dimension = _unit(body.get("unit"))
+    samples = _samples(body.get("samples"), rate) * scale
+    return Waveform(pump.name, sensor, rate, samples, _blade_pass(body, pump), dimension == "pressure")
 
 
 def analyse(waveform: Waveform) -> dict[str, float]:
     """The features for a `Burst` event."""
-    return features(waveform.samples, waveform.rate, waveform.blade_pass)
+    return features(waveform.samples, waveform.rate, waveform.blade_pass) | {"sound": float(waveform.sound)}
 
 
 def _sender(suffix: str, station: Station) -> tuple[Pump, str]:
@@ -88,12 +90,12 @@ def _samples(values: Any, rate: float) -> Floats:
     return samples
 
 
-def _scale(unit: Any) -> float:
+def _unit(unit: Any) -> tuple[float, str | None]:
     if unit is None:
-        return 1.0
+        return 1.0, None
     for dimension in ("acceleration", "velocity", "pressure") if isinstance(unit, str) else ():
         try:
-            return conversion(unit[:41], dimension).scale
+            return conversion(unit[:41], dimension).scale, dimension
         except InputError:
             continue
     raise InputError('the burst\'s "unit" is not known; use one such as "g", "m/s2", "mm/s" or "Pa", or none')

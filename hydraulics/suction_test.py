@@ -99,7 +99,8 @@ def reduce_test(readings: Sequence[Point], plateau_points: int | None = None) ->
         if rough is None:
             return None
         plateau_points = max(1, sum(point.npsh >= _CLEAR_OF_KNEE * rough for point in points))
-    head = fmean(point.head for point in points[:plateau_points])
+    heads = [point.head for point in points[:plateau_points]]
+    head = fmean(each for each in heads if each >= (1 - HEAD_DROP) * median(heads))  # Without strays.
     crossing = _crossing(points, head)
     return (
         None

@@ -103,7 +103,7 @@ class CurveTable(Table):
             raise KeyProblem("efficiency", "is over 100 %; check the values and the unit")
         return self
 
-    def build(self, name: str = "", speed: float | None = None, blades: int | None = None) -> PumpCurve:
+    def build(self, name: str, speed: float | None, blades: int | None) -> PumpCurve:
         """`name`, `speed` and `blades` are the pump type's."""
         if self.impeller is None:
             return fit_curve(self.flow, self.head, self.npshr, self.power, self.efficiency)

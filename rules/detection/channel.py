@@ -9,12 +9,16 @@ from typing import Literal
 from rules.detection.baseline import Baseline
 from rules.detection.swings import NOISE_SPAN, legs, steps
 
-Role = Literal["flow", "head", "suction", "load", "vibration", "sound", "low_band", "high_band"]
+Role = Literal[
+    "flow", "shared_flow", "head", "suction", "load", "vibration", "sound", "low_band", "high_band"
+]
 WINDOW = 32
 _MOST_PLACES = 128
 _LEAST_SWING = 0.025
 _LONGEST_WAKE = 120.0  # Seconds that a main may ring after a switching.
 _SLOW_GAP = 20.0
+_THINNING, _THINNED_GAP = 8, 5.0  # Of quiet readings this close together, one in so many is learned from.
+_NO_RANGE = (0.0, 0.0)
 _LEAST_PATIENCE, _MOST_PATIENCE = 15.0, 6 * 3600.0
 
 
@@ -40,11 +44,13 @@ class Channel:
         self.ratio = 1.0  # To the usual level: the median of three, so that a spike is not believed.
         self.departed = self.unsteady = False
         self.settled = True
+        self.airborne = nature.role == "sound"
         self._learning_time = learning_time
         self._ratios: deque[float] = deque(maxlen=3)
         self._place = ""
         self._began = self._agreed_at = -math.inf
-        self._count = 0
+        self._count, self._unlearned = 0, 0.0
+        self._quiet = _NO_RANGE
 
     @property
     def ready(self) -> bool:
@@ -62,10 +68,20 @@ class Channel:
         self.values.clear()
         self._ratios.clear()
         self.ratio, self.unsteady, self.settled = 1.0, False, self.settled and not moved
-        self._place = ""
+        self._place, self._quiet = "", _NO_RANGE
 
     def add(self, at: float, value: float, place: str, may_learn: bool) -> None:
-        gap = at - self.at
+        gap, (lowest, highest) = at - self.at, self._quiet
+        if (
+            lowest < value < highest
+            and place == self._place
+            and gap <= 2 * self.gap
+            and self._count % _THINNING
+        ):
+            self.at, self._count = at, self._count + 1
+            self.values.append(value)
+            self._unlearned += gap
+            return
         if self.values and self.gap and gap > max(30.0, 5 * self.gap):
             self.restart(moved=False)
         if not self.values:
@@ -84,7 +100,8 @@ class Channel:
         if self.settled and self.usual is not None:
             self._compare(self.usual, value)
             if may_learn and len(self.values) > 1 and place in self.baselines:
-                self._learn(self.usual, value, step, gap)
+                self._learn(self.usual, value, step, gap + self._unlearned)
+        self._unlearned, self._quiet = 0.0, self._quiet_range()
 
     def relearn(self) -> None:
         """Take the last few readings as usual, if they are steady."""
@@ -96,6 +113,18 @@ class Channel:
             while len(self.values) > self.nature.fewest:
                 self.values.popleft()
             self.ratio, self.departed = 1.0, False
+
+    def _quiet_range(self) -> tuple[float, float]:
+        """The readings that would tell nothing new. Most are such, and are only noted, which is cheap."""
+        usual, nature = self.usual, self.nature
+        if usual is None or not self.trusted or self.unsteady or self.departed or self.gap > _THINNED_GAP:
+            return _NO_RANGE
+        band = nature.limit / 2
+        if nature.worse < 0:
+            band = min(band, max(NOISE_SPAN * usual.noise, _LEAST_SWING) / 2)
+        if len(self._ratios) < 3 or max(self._ratios) > 1 + band or min(self._ratios) < 1 - band:
+            return _NO_RANGE
+        return usual.level * (1 - band), usual.level * (1 + band)
 
     def _enter(self, place: str) -> None:
         self._place = place
@@ -154,7 +183,7 @@ class Channel:
         elif self.at - self._agreed_at >= min(max(usual.age / 20, _LEAST_PATIENCE, 3 * gap), _MOST_PATIENCE):
             # Lastingly better than usual: what was learned was a fault.
             self.relearn()
-        if self._count % WINDOW == 0 and len(changes := steps(self.values)) >= WINDOW // 2:
+        if self._count % WINDOW == 1 and len(changes := steps(self.values)) >= WINDOW // 2:
             noise = fmean(changes) / usual.level
             if noise < usual.noise / 2:
                 usual.noise = noise

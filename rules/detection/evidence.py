@@ -7,8 +7,8 @@ from rules.station import Station
 
 PROOF = 10
 Sign = Literal[
-    "npsh_short", "npsh_short_modelled", "npsh_thin", "npsh_fallen", "npsh_ample", "surging", "unsteady",
-    "unsteady_load", "flow_low", "head_low", "loud", "very_loud", "hiss", "blade_pass",
+    "npsh_short", "npsh_short_modelled", "npsh_thin", "npsh_fallen", "npsh_ample", "level_low",
+    "surging", "unsteady", "unsteady_load", "flow_low", "head_low", "loud", "very_loud", "hiss", "blade_pass",
 ]  # fmt: skip
 # Signs of one group share a cause, so only the group's strongest counts. No one symptom is proof, but
 # for surging: loudness alone is a mechanical fault, and a low flow alone is a restriction.
@@ -17,6 +17,7 @@ POINTS: dict[Sign, tuple[str, int]] = {
     "npsh_short_modelled": ("npsh", 7),
     "npsh_thin": ("npsh", 5),
     "npsh_fallen": ("npsh", 5),
+    "level_low": ("npsh", 5),
     "npsh_ample": ("npsh", -4),
     "surging": ("unsteady", 10),
     "unsteady": ("unsteady", 5),
@@ -36,7 +37,7 @@ _AMPLE_WITHOUT_CURVE = 8.0  # m; about what a flooded suction gives.
 class Clue(NamedTuple):
     sign: Sign
     signal: str
-    figure: float  # NPSHa in m, a ratio to the usual, a swing as a share of the usual, or dB.
+    figure: float  # NPSHa or level in m, a ratio to the usual, a swing as a share of the usual, or dB.
 
 
 def points(clues: list[Clue]) -> int:
@@ -70,3 +71,11 @@ def npsh_clue(station: Station, pump: PumpSnapshot, watched: bool) -> Clue | Non
     else:
         return None
     return Clue(sign, f"{pump.name}.suction_pressure" if measured else "well.level", npsha)
+
+
+def level_clue(station: Station, level: float | None) -> Clue | None:
+    """Below its minimum the well lets air in, whatever the NPSH."""
+    lowest = station.plant.intake.minimum_level if station.plant.intake else None
+    if level is None or lowest is None or level >= lowest:
+        return None
+    return Clue("level_low", "well.level", level)

@@ -16,6 +16,7 @@ _UNEXPLAINED_LOSS = 0.5  # m
 _WORDS = {"flow": "flow", "suction_pressure": "suction pressure", "discharge_pressure": "discharge pressure"}
 _WORDS |= {"acoustic": "sound", "acceleration": "vibration", "waveform": "noise"}
 _FIGURE_KEYS = {"npsh": "npsha_m", "unsteady": "swing_of_usual", "impulses": "prominence_db"}
+_FIGURE_KEYS |= {"npsh_fallen": "of_usual", "level_low": "level_m"}
 
 
 def cavitation(station: Station, snapshot: Snapshot, pump: PumpSnapshot, clues: list[Clue]) -> Finding:
@@ -25,7 +26,7 @@ def cavitation(station: Station, snapshot: Snapshot, pump: PumpSnapshot, clues: 
             strongest.setdefault(POINTS[clue.sign][0], clue)
     reasons = listed([_reason(station, pump, clue) for clue in strongest.values()][:_MOST_REASONS])
     evidence = _evidence(pump, clues) | {"points": points(clues), "points_needed": PROOF}
-    if "npsh" not in strongest:
+    if "npsh" not in strongest or strongest["npsh"].sign == "level_low":
         text = f"{pump.name} is cavitating or drawing air: {reasons}."
         action = f"Check the level, the strainer and the suction valve of {pump.name}, and look for air"
         return Finding(
@@ -90,11 +91,14 @@ def _reason(station: Station, pump: PumpSnapshot, clue: Clue) -> str:
         case "npsh_fallen":
             return f"its NPSHa has fallen to {clue.figure:.0%} of the usual"
         case "surging":
-            return "its flow collapses and comes back"
+            return f"its flow surges by {clue.figure:.0%}"
+        case "level_low":
+            return f"the level is below its minimum, at {length(clue.figure)}"
         case "unsteady" | "unsteady_load":
             return f"its {what} swings by {clue.figure:.0%}"
         case "flow_low" | "head_low":
-            return f"its {clue.sign.removesuffix('_low')} is {1 - clue.figure:.0%} low"
+            whose = "the station's" if clue.signal == "main.flow" else "its"
+            return f"{whose} {clue.sign.removesuffix('_low')} is {1 - clue.figure:.0%} low"
         case "loud" | "very_loud" | "hiss":
             level = f"{20 * math.log10(clue.figure):.0f} dB above" if quantity == "acoustic" else ""
             what = "high-frequency noise" if clue.sign == "hiss" else what
@@ -121,4 +125,4 @@ def _evidence(pump: PumpSnapshot, clues: list[Clue]) -> dict[str, Any]:
 
 
 def _figure_key(clue: Clue) -> str:
-    return "of_usual" if clue.sign == "npsh_fallen" else _FIGURE_KEYS.get(POINTS[clue.sign][0], "of_usual")
+    return _FIGURE_KEYS.get(clue.sign) or _FIGURE_KEYS.get(POINTS[clue.sign][0], "of_usual")

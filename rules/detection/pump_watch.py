@@ -6,7 +6,7 @@ from typing import Any
 from hydraulics.plant import Pump
 from rules.alarms.condition import Condition
 from rules.detection import findings
-from rules.detection.evidence import PROOF, Clue, npsh_clue, points
+from rules.detection.evidence import PROOF, Clue, level_clue, npsh_clue, points
 from rules.detection.motion import Motion
 from rules.detection.senses import Senses
 from rules.detection.symptoms import VERY_LOUD, Symptoms, observe
@@ -16,6 +16,7 @@ from rules.station import Station
 
 # Cavitation is judged first, so that its noise and lost flow do not raise the other two.
 _DELAYS = {"cavitation": 2.0, "vibration": 9.0, "flow_loss": 7.0}
+_EXPLAINED = ("vibration", "flow_loss")
 _STILL_PROOF = 8  # Points that keep a standing alarm.
 _AFTERMATH = 15.0
 _JOLT_MEMORY = 12.0  # Longer than the delay, so that a short, violent shake is reported.
@@ -57,7 +58,7 @@ class PumpWatch:
         conditions = [self._cavitation(snapshot, pump)]
         if now - self._cavitated_at < _AFTERMATH:
             self._jolt = None
-            return [*conditions, self._verdicts["vibration"].unknown(), self._verdicts["flow_loss"].unknown()]
+            return conditions + [self._verdicts[kind].absent(suppressed=True) for kind in _EXPLAINED]
         return [*conditions, self._vibration(snapshot, pump), self._flow_loss(snapshot, pump)]
 
     def memory(self) -> dict[str, Any]:
@@ -65,21 +66,23 @@ class PumpWatch:
         return {"baselines": self.senses.memory(), "standing": standing}
 
     def _cavitation(self, snapshot: Snapshot, pump: PumpSnapshot) -> Condition:
-        verdict, now, clues = self._verdicts["cavitation"], snapshot.now.steady, self._seen.clues
-        if margin := npsh_clue(self._station, pump, self._seen.watched):
-            clues = [margin, *clues]
+        verdict, now, symptoms = self._verdicts["cavitation"], snapshot.now.steady, self._seen.clues
+        margin, level = (
+            npsh_clue(self._station, pump, self._seen.watched),
+            level_clue(self._station, snapshot.level),
+        )
+        causes = [clue for clue in (margin, level) if clue]
+        clues = causes + symptoms
         proven = bool(clues) and points(clues) >= (_STILL_PROOF if verdict.grounds else PROOF)
         self.senses.may_learn = not proven
         if not proven:
             return self._clear(verdict, snapshot)
         if verdict.grounds:
             self._cavitated_at = now
+        grounds = [_MARGIN + margin.signal] if margin and margin.sign != "npsh_ample" else []
         # Losing a sensor that only added weight must not keep the alarm for ever.
-        grounds = [clue.signal for clue in clues if clue.sign != "npsh_ample"]
-        if margin and margin.sign == "npsh_short":
-            grounds = [_MARGIN + margin.signal]
-        elif margin and margin.sign != "npsh_ample":
-            grounds[0] = _MARGIN + margin.signal
+        if points(causes) < PROOF:
+            grounds += [clue.signal for clue in symptoms]
         return verdict.present(
             now, grounds, lambda: findings.cavitation(self._station, snapshot, pump, clues)
         )
@@ -123,7 +126,7 @@ class PumpWatch:
 
     def _clear(self, verdict: Verdict, snapshot: Snapshot) -> Condition:
         """Absent, unless a signal that the verdict rests on cannot speak."""
-        if any(self._is_silent(ground, snapshot) for ground in verdict.grounds):
+        if verdict.grounds and any(self._is_silent(ground, snapshot) for ground in verdict.grounds):
             return verdict.unknown()
         # After a crash the alarm list may hold an alarm that is newer than this detector's memory.
         if self._waking and self.senses.live and not all(each.ready for each in self.senses.live):
@@ -139,5 +142,9 @@ class PumpWatch:
         if not heard:
             return snapshot.now.steady - (self._began or 0.0) < _WAIT_FOR_SIGNALS
         if signal != ground:
-            return signals.value(signal) is None or snapshot.pumps[self._pump.name].npsha is None
+            pump = snapshot.pumps[self._pump.name]
+            # A margin may also be lost with the flow or the temperature that it is computed from.
+            needs_npshr = self._pump.curve is not None and self._pump.curve.npshrs is not None
+            incomplete = pump.npsha is None or (needs_npshr and pump.npshr is None)
+            return signals.value(signal) is None or incomplete
         return not any(channel.signal == signal and channel.ready for channel in self.senses.live)

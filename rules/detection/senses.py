@@ -27,6 +27,7 @@ def _natures(settings: DetectionSettings) -> dict[str, Nature]:
     return {
         "flow": Nature("flow", -1, settings.flow_loss, 0.12, portable=False),
         "flow_to_model": Nature("flow", -1, settings.flow_loss, 0.12),
+        "main_flow": Nature("shared_flow", -1, settings.flow_loss / 2, 0.12, portable=False),
         "head": Nature("head", -1, settings.head_loss, 0.1, portable=False),
         "head_to_curve": Nature("head", -1, settings.head_loss, 0.1),
         "npsha": Nature("suction", -1, 0.5, 0.3),
@@ -53,7 +54,7 @@ class Senses:
         self._own: list[tuple[str, str, Reading]] = []
         self._known_signals = self._moves = 0
         self._read_at = -math.inf
-        self._places = ("", "", "")
+        self._cell, self._places = (-1, 0, 0, 0), ("", "", "")
         self._waiting: dict[str, Burst] = {}
 
     def add_burst(self, burst: Burst) -> None:
@@ -95,9 +96,13 @@ class Senses:
     def _locate(self, snapshot: Snapshot, speed: float, valve: float, beside: float) -> None:
         """Name the operating point for vibration, for what the model explains, and for raw hydraulics."""
         lift = (snapshot.level or 0.0) - (snapshot.signals.value("outlet.level") or 0.0)
-        coarse = f"{round(speed * 25)} {round(valve / 5)} {round(beside * 4)}"
-        fine = f"{round(speed * 100)} {round(valve / 2)} {round(beside * 20)} {round(lift * 4)}"
-        self._places = (coarse, f"{coarse} {round(lift)}", fine)
+        cell = (round(speed * 100), round(valve), round(beside * 20), round(lift * 4))
+        if cell == self._cell:
+            return
+        self._cell = percent, opening, twentieths, quarters = cell
+        coarse = f"{round(percent / 4)} {round(opening / 5)} {round(twentieths / 5)}"
+        fine = f"{percent} {opening // 2} {twentieths} {quarters}"
+        self._places = (coarse, f"{coarse} {quarters // 4}", fine)
 
     def _read_hydraulics(
         self, snapshot: Snapshot, pump: PumpSnapshot, speed: float, calm_from: float
@@ -112,6 +117,8 @@ class Senses:
                 self._take("flow", meter, flow / speed, raw, calm_from)
             elif pump.file_flow >= _LEAST_FLOW_SHARE * curve.last_flow:
                 self._take("flow_to_model", meter, flow / pump.file_flow, modelled, calm_from)
+        elif (shared := snapshot.signals.value("main.flow")) is not None:
+            self._take("main_flow", readings["main.flow"], shared, raw, calm_from)
         if pump.npsh_source == "measured" and pump.npsha is not None:
             self._take("npsha", readings[f"{pump.name}.suction_pressure"], pump.npsha, modelled, calm_from)
         gauge = f"{pump.name}.discharge_pressure"
@@ -157,6 +164,7 @@ class Senses:
             for band, feature in _BANDS.items():
                 name = f"{band}.{sensor}"
                 channel = self.channels.get(name) or self._open(name, f"{burst.pump}.waveform.{sensor}")
+                channel.airborne = bool(burst.features.get("sound"))
                 if burst.now.steady > channel.at and feature in burst.features:
                     amplitude = 10 ** (burst.features[feature] / 20) / speed**2
                     channel.add(burst.now.steady, amplitude, place, self.may_learn)

@@ -41,8 +41,8 @@ def observe(
         if not speed_known:
             allowance = _follow_unseen_speed(flow, live)
         _observe_flow(seen, flow, settings)
+    seen.watched = any(channel.trusted and channel.ready for channel in live)
     for channel in live:
-        seen.watched = seen.watched or (channel.trusted and channel.ready)
         if channel.unsteady or (channel.departed and channel.ready):
             _observe_departure(seen, channel, live, allowance)
     if pump.file_flow is not None:
@@ -81,7 +81,11 @@ def _observe_flow(seen: Symptoms, flow: Channel, settings: DetectionSettings) ->
         return
     if usual is None:
         highest = max((known.level for known in flow.baselines.values()), default=0.0)
-        if max(values) > _LEAST_SURGE_PEAK * highest and flow.gap <= _LONGEST_BLIND_GAP and surges_alone(list(values)):
+        if (
+            max(values) > _LEAST_SURGE_PEAK * highest
+            and flow.gap <= _LONGEST_BLIND_GAP
+            and surges_alone(list(values))
+        ):
             seen.clues.append(Clue("surging", flow.signal, 1 - min(values) / max(values)))
     elif min(values) < (1 - settings.flow_surge) * usual.level:
         shares = [value / usual.level for value in values]
@@ -99,6 +103,8 @@ def _observe_departure(seen: Symptoms, channel: Channel, live: list[Channel], al
     if role == "flow":
         seen.flow_low, seen.flow_steady = Clue("flow_low", signal, ratio), _is_steady(channel)
         seen.clues.append(seen.flow_low)
+    elif role == "shared_flow":
+        seen.clues.append(Clue("flow_low", signal, ratio))
     elif role == "suction":
         seen.clues.append(Clue("npsh_fallen", signal, ratio))
     elif role == "head":
@@ -119,7 +125,7 @@ def _observe_noise(seen: Symptoms, channel: Channel, live: list[Channel]) -> Non
     if role != "low_band":
         seen.clues.append(clue)
     # A microphone hears the whole hall, so it cannot accuse the pump's mechanics.
-    if role != "sound" and (seen.shaking is None or ratio > seen.shaking.figure):
+    if not channel.airborne and (seen.shaking is None or ratio > seen.shaking.figure):
         seen.shaking = clue
 
 
