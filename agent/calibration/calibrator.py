@@ -83,7 +83,9 @@ def calibrate(station: Station, history: History, hold: Collection[str] = ()) ->
             )
         else:
             value, reason = tentative.get(unknown.name), why_unknown(unknown, fit, comparison.bench)
-            known = None if value is None else float(widths[unknown]) + abs(value - fit.values[unknown.name])
+            known = (
+                None if value is None else math.expm1(widths[unknown] + abs(value - fit.values[unknown.name]))
+            )
             status: Status = "unidentified" if value is None else "tentative"
             estimates.append(Estimate(unknown, status, math.exp(value or 0.0), known, reason))
     errors = _errors(comparison, unseen, sure | tentative)

@@ -10,7 +10,7 @@ from rules.driving import drive
 from rules.events import Instant, Message, Sample, Telemetry, Tick
 from rules.monitor import ASSESS_EVERY, Monitor
 
-_THINNING = 3
+_WATCH_AFTER_LAPSE = 30
 _MOST_BUSY_TICKS = 120  # Between two rows.
 
 
@@ -32,18 +32,17 @@ def replay(station_file: StationFile, history: History) -> Iterator[tuple[float,
 def _ticks(monitor: Monitor, row: float, next_row: float) -> Iterator[float]:
     """The live agent ticks each second, but with no news few of those ticks can change anything.
 
-    So they thin out, except where a reading goes stale or while an alarm's delay is being counted.
+    So they thin out, except while an alarm's delay is being counted and when readings have just lapsed.
     """
-    silence, busy = 0, 0
-    while True:
-        if monitor.alarms.counting and busy < _MOST_BUSY_TICKS:
-            silence, busy = silence + 1, busy + 1
-        elif row + silence + 1 < next_row:
-            readings = monitor.signals.readings.values()
-            lapses = (math.floor(each.at + each.stale_after - row) + 1 for each in readings if each.count)
-            silence = min([max(_THINNING * silence, 1), *(lapse for lapse in lapses if lapse > silence)])
-        else:
-            return
-        if row + silence >= next_row - ASSESS_EVERY:
-            return
+    gap, silence, busy = next_row - row - ASSESS_EVERY, 1, 0
+    if gap <= silence:
+        return
+    readings = monitor.signals.readings.values()
+    lapses = {math.floor(each.at + each.stale_after - row) + 1 for each in readings if each.count}
+    while silence < gap:
         yield row + silence
+        lapsing = any(lapse > 0 and 0 <= silence - lapse < _WATCH_AFTER_LAPSE for lapse in lapses)
+        if (lapsing or monitor.alarms.counting) and busy < _MOST_BUSY_TICKS:
+            silence, busy = silence + 1, busy + 1
+        else:
+            silence = min([2 * silence, *(lapse for lapse in lapses if lapse > silence)])

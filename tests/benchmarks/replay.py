@@ -79,7 +79,7 @@ def main():
         compare_reading(long, rows)
     slower, larger = runs[0][0] / runs[1][0], max(memory for _, memory in runs[1:]) / runs[0][1]
     print(
-        f"Start-up {start_up:.1f} s. At ten times the rows: {slower:.2f} times the time a row, {larger:.2f} the memory"
+        f"Start-up {start_up:.1f} s. At ten times the rows: time a row x {slower:.2f}, memory x {larger:.2f}"
     )
     raise SystemExit(0 if slower <= MOST_TIME_GROWTH and larger <= MOST_MEMORY_GROWTH else 1)
 
