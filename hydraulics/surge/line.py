@@ -150,4 +150,6 @@ def lay_column(line: Record, inlet_head: float, outlet_level: float, flow: float
     for node in range(line.reaches + 1):
         _send(line, node, head, flow, flow)
         head -= friction * line.friction_share[node] + accelerating * line.impedance[node]
+        line.cavity[node] = 0.0
+    line.cavities = 0
     _slide(line)

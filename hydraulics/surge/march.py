@@ -9,6 +9,7 @@ from hydraulics.surge.junction import accept_flows, solve_junction
 from hydraulics.surge.line import cavity_stands, flow_at, inlet_wave, lay_column, set_inlet, travel
 from hydraulics.surge.machines import move
 
+_CAVITY_PATIENCE = 10  # Ringing times after which a cavity that has not collapsed never will.
 _AREA_HOLDS = 0.002  # m of level over which the well's area is not looked up again
 
 
@@ -95,7 +96,7 @@ def march(
     system, state, line = systems[0], states[0], lines[0]
     per_area, area_level = 0.0, math.inf
     while until - state.time > state.fine_step / 2:
-        calm = state.time - state.disturbed_at > state.ringing_time and not line.cavities
+        calm = state.time - state.disturbed_at > state.ringing_time
         if calm and state.elastic and state.gas_volume > 0:
             state.main_flow = flow_at(line, line.reaches // 2)
         state.elastic = not (calm or state.too_short)
@@ -104,9 +105,11 @@ def march(
             step = (until - state.time) / math.ceil((until - state.time) / state.calm_step)
         for i in range(len(units)):
             if move(pumps[i], units[i], step):
-                state.disturbed_at = state.time
+                state.moved_at = state.disturbed_at = state.time
         if state.elastic:
             _elastic_step(pumps, units, system, state, line)
+            if line.cavities and state.time - state.moved_at < _CAVITY_PATIENCE * state.ringing_time:
+                state.disturbed_at = state.time
         else:
             _rigid_step(pumps, units, system, state, line.inertance, step)
             if not calm or until - state.time - step <= state.fine_step / 2:

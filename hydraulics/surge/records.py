@@ -40,7 +40,7 @@ UNIT = np.dtype(
 )
 
 STATE = np.dtype(
-    _floats("time", "disturbed_at", "ringing_time", "fine_step", "calm_step", "flow_scale")
+    _floats("time", "moved_at", "disturbed_at", "ringing_time", "fine_step", "calm_step", "flow_scale")
     + _floats("level", "inflow", "pumped", "main_flow", "main_head")
     + _floats("gas_volume", "most_gas", "gas_constant", "gas_exponent", "vacuum_head")
     + _floats("vessel_flow", "vessel_in_resistance", "vessel_out_resistance")

@@ -172,7 +172,7 @@ class Transient:
         return self._samples[: self.state["samples"]], self._pump_samples
 
     def _disturb(self, pump: str) -> Records:
-        self.state["disturbed_at"] = self.state["time"]
+        self.state["moved_at"] = self.state["disturbed_at"] = self.state["time"]
         return self.units[self._index[pump]]
 
     def _vessel_period(self) -> float:

@@ -7,12 +7,13 @@ import numpy as np
 
 from hydraulics.surge.transient import Transient
 from rules.display import duration
-from rules.planning.energy import kwh_per_m3
+from rules.planning import wording
+from rules.planning.lasting import kwh_per_m3
 from rules.planning.permissions import refusal
 from rules.planning.plan import Plan, Reason
 from rules.planning.situation import Situation
-from rules.planning.steps import Switch
-from rules.planning.switching import Question, ending
+from rules.planning.steps import Step, Switch
+from rules.planning.switching import Question
 from rules.station import Station
 
 _MOMENTS = (120, 300, 900, 3600, 4 * 3600)  # s from now
@@ -22,13 +23,40 @@ _THRIFTIER, _AS_MUCH = 0.95, 0.9  # Shares of the asked pump's kWh per m3, and o
 _RANK = {"go": 0, "sequence": 1}
 
 
+def lesser_evil(
+    station: Station, situation: Situation, question: Question, action: Switch, pump: str
+) -> Plan | None:
+    """A start is not refused for an overflow that comes anyway, nor a stop for a well that is emptying."""
+    bench, intake = question.goal.bench, situation.plant.intake
+    if intake is None or not bench.model.stores:
+        return None
+    code, idle = "level_high" if action == "start" else "level_low", bench.outcome(())
+    if code not in {limit.code for limit in (*idle.broken, idle.next_limit) if limit}:
+        return None
+    unbounded = (
+        replace(intake, overflow_level=None) if action == "start" else replace(intake, minimum_level=None)
+    )
+    excused = replace(situation, plant=replace(situation.plant, intake=unbounded))
+    plan = Question(station, excused, action, pump).answer()
+    if plan.verdict not in _RANK:
+        return None
+    direct, advised = bench.outcome((Step(0, action, pump),)), bench.outcome(plan.steps)
+    coming = [room for room in advised.broken if room.code == code]
+    if not coming:
+        return replace(plan, direct=direct, advised=advised)
+    order = wording.outline(plan.steps, set(question.goal.before))
+    summary = f"Go ahead and {order}: that helps, but {wording.forecast(coming, advised)} all the same."
+    reasons = wording.reasons(direct.broken, direct, station.units) or plan.reasons
+    return replace(plan, summary=summary, reasons=reasons, direct=direct, advised=advised)
+
+
 def later(
     station: Station, situation: Situation, question: Question, refused: Plan, action: Switch, pump: str
 ) -> Plan:
     """`wait` in place of a refusal, if the level is on its way to where the switching is safe."""
-    search = question.search
-    model, tried = search.bench.model, search.level
-    if not model.stores or situation.level is None or (model.fed and search.final[1] is None):
+    goal = question.goal
+    model, tried = goal.bench.model, goal.level
+    if not model.stores or situation.level is None or (model.fed and goal.care is None):
         return refused
     states = [situation.pumps[name] for name in model.plant.names]
     speeds, openings = [it.speed * it.running for it in states], [it.valve for it in states]
@@ -52,7 +80,7 @@ def later(
 def _moments(situation: Situation, run: Transient) -> list[float]:
     """For an inflow well, times by which it has gone part of the way to the limit that it heads for."""
     intake, net = situation.plant.intake, run.inflow - run.main_flow
-    limit = intake and (intake.overflow_level if net > 0 else intake.minimum_level)
+    limit = (intake.overflow_level if net > 0 else intake.minimum_level) if intake else None
     if run.model.fed or not intake or not intake.storage or limit is None or abs(net) < 1e-9:
         return list(_MOMENTS)
     seconds = (intake.storage.volume(limit) - intake.storage.volume(run.level)) / net
@@ -108,9 +136,8 @@ def _done(action: Switch) -> str:
 
 def _advantage(question: Question, asked: Plan, rival: Question, plan: Plan, action: Switch) -> str | None:
     def figures(of: Question, its: Plan) -> tuple[float, float]:
-        steady, setting = of.search.steady, ending(of.search, its.steps)
-        weight = of.search.bench.plant.water.weight
-        return steady.flow(setting, steady.resting_level), kwh_per_m3(steady, setting, weight)
+        setting = of.goal.ending(its.steps)
+        return of.goal.lasting_flow(setting), kwh_per_m3(of.goal, setting)
 
     (flow, energy), (rival_flow, rival_energy) = figures(question, asked), figures(rival, plan)
     if rival_flow < _AS_MUCH * flow or (action == "stop" and _AS_MUCH * rival_flow > flow):

@@ -24,7 +24,9 @@ RULE = np.dtype(
         )
     ]
 )
-VERDICT = np.dtype([(name, np.float64) for name in ("least", "initial", "final", "broken_at")])
+VERDICT = np.dtype(
+    [(name, np.float64) for name in ("least", "initial", "final", "broken_at", "broken_until")]
+)
 
 
 @kernel
@@ -39,17 +41,21 @@ def pump_rooms(
 
 
 @kernel
-def _sustained(times: Floats, rooms: Floats, window: float, queue: Records, verdict: Record) -> None:
+def _sustained(
+    times: Floats, rooms: Floats, window: float, queue: Records, held: Floats, verdict: Record
+) -> None:
     """The least room that lasts for a whole window. `queue` holds the window's falling maxima."""
     verdict.least, verdict.initial, verdict.final, verdict.broken_at = math.inf, rooms[0], rooms[-1], math.nan
-    front, back = 0, 0
+    front, back, verdict.broken_until = 0, 0, math.nan
     for i in range(len(times)):
         while back > front and rooms[queue[back - 1]] <= rooms[i]:
             back -= 1
         queue[back], back = i, back + 1
         while times[queue[front]] < times[i] - window:
             front += 1
-        room = rooms[queue[front]]
+        room = held[i] = rooms[queue[front]]
+        if room < 0:
+            verdict.broken_until = times[i]
         if room < verdict.least and times[i] >= window:
             if room < 0 <= verdict.least:
                 verdict.broken_at = times[i] - window
@@ -59,15 +65,17 @@ def _sustained(times: Floats, rooms: Floats, window: float, queue: Records, verd
 @kernel
 def _starved(times: Floats, samples: Records, rule: Record, verdict: Record) -> None:
     longest, since = 0.0, 0.0
-    verdict.broken_at = math.nan
+    verdict.broken_at = verdict.broken_until = math.nan
     for i in range(len(times)):
         if not (samples[i].powered and samples[i].flow < rule.minimum_flow):
             since = times[i]
-        elif times[i] - since > longest:
-            if times[i] - since > rule.low_flow_time >= longest:
+        elif times[i] - since > rule.low_flow_time:
+            verdict.broken_until = times[i]
+            if longest <= rule.low_flow_time:
                 verdict.broken_at = since + rule.low_flow_time
-            longest = times[i] - since
-    verdict.least = verdict.final = rule.low_flow_time - longest if longest > 0 else math.inf
+        longest = max(longest, times[i] - since)
+    verdict.least = rule.low_flow_time - longest if longest > 0 else math.inf
+    verdict.final = rule.low_flow_time - (times[-1] - since)
     verdict.initial = math.inf
 
 
@@ -75,11 +83,12 @@ def _starved(times: Floats, samples: Records, rule: Record, verdict: Record) -> 
 def judge_pumps(
     pumps: Records, rules: Records, times: Floats, samples: Records, verdicts: Records, margins: Floats
 ) -> None:
-    """Fill a VERDICT for each pump and code, and lower `margins` to the least NPSHa - NPSHr of each step.
+    """Fill a VERDICT for each pump and code, and lower `margins` to the NPSHa - NPSHr that lasts.
 
     A room is infinite where the limit does not apply or cannot be computed.
     """
     rooms, queue = np.empty((_LOW_FLOW, len(times))), np.empty(len(times), np.int64)
+    held = np.empty(len(times))
     for p in range(len(pumps)):
         rule = rules[p]
         for i in range(len(times)):
@@ -88,8 +97,10 @@ def judge_pumps(
                 found = pump_rooms(pumps[p], rule, sample.flow, sample.speed, sample.npsha)
             for code in range(_LOW_FLOW):
                 rooms[code, i] = math.inf if math.isnan(found[code]) else found[code]
-            margins[i] = min(margins[i], rooms[_CAVITATION, i])
         for code in range(_LOW_FLOW):
             window = NPSH_TIME if code in (_NPSH, _CAVITATION) else rule.overload_time
-            _sustained(times, rooms[code], window, queue, verdicts[p, code])
+            _sustained(times, rooms[code], window, queue, held, verdicts[p, code])
+            if code == _CAVITATION:
+                for i in range(len(times)):
+                    margins[i] = min(margins[i], held[i])
         _starved(times, samples[p], rule, verdicts[p, _LOW_FLOW])

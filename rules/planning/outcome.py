@@ -41,6 +41,7 @@ class Room(NamedTuple):
     initial: float
     final: float
     broken_at: float | None = None
+    broken_until: float | None = None
     distance: float | None = None  # Along the main, in m; None for an air vessel that runs empty.
 
     @property
@@ -96,10 +97,17 @@ class Outcome:
         return sorted(rooms, key=lambda room: room.broken_at or 0.0)
 
     @property
+    def at_risk(self) -> list[Room]:
+        """What calls for action: a pump past a limit, even if it was so before, and whatever gets worse."""
+        return [room for room in self.broken if (room.pump and room.broken_until) or not room.keeps(0.0)]
+
+    @property
+    def lasting_harm(self) -> float:
+        return sum(max(-room.final, 0.0) / _HARM[room.code] for room in self.rooms)
+
+    @property
     def harm(self) -> float:
-        """What stays broken counts most."""
-        lasting = sum(5 * max(-room.final, 0.0) / _HARM[room.code] for room in self.rooms)
-        return lasting + sum(max(-room.least, 0.0) / _HARM[room.code] for room in self.rooms)
+        return 5 * self.lasting_harm + sum(max(-room.least, 0.0) / _HARM[room.code] for room in self.rooms)
 
     def npsh_margin(self, pump: str | None = None) -> float | None:
         margins = [r.least for r in self.rooms if r.code == "cavitation" and pump in (None, r.pump)]

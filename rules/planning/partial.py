@@ -14,13 +14,12 @@ from rules.planning.coverage import gaps
 from rules.planning.outcome import NO_RESERVE, Outcome, Room, Trace
 from rules.planning.permissions import broken_start_rule
 from rules.planning.plan import Plan, Reason
-from rules.planning.recovery import forecast
 from rules.planning.rehearsal import INFLOW_WELL_HORIZON
 from rules.planning.rooms import level_rooms, note_course
 from rules.planning.sequences import Script
 from rules.planning.settings import Position
 from rules.planning.situation import Situation
-from rules.planning.steps import Steps
+from rules.planning.steps import Step, Steps, Switch
 from rules.station import Limits, Station
 
 _NO_POINT = "the station file gives no operating point, which needs head curves and the outlet level"
@@ -72,12 +71,6 @@ class Balance:
             levels = np.interp(times, course.times, course.levels)
         resting = course.final_level if course and fed else None
         rooms = level_rooms(plant, times, levels, resting)
-        if course is None:
-            # All that is known is which way the switching pushes the level.
-            eased = "level_high" if len(self.after) > len(self.before) else "level_low"
-            rooms = [
-                room._replace(final=max(room.final, 0.0)) if room.code == eased else room for room in rooms
-            ]
         outcome = Outcome(rooms + self._npsh_rooms(level, float(levels.min()), float(levels[-1])))
         if course:
             outcome.level_min, outcome.level_max = float(levels.min()), float(levels.max())
@@ -121,29 +114,32 @@ class Balance:
         return found
 
 
-def advise_partly(station: Station, balance: Balance, situation: Situation, button: Steps) -> Plan:
-    (step,), direct = button, balance.outcome
+def advise_partly(
+    station: Station, balance: Balance, situation: Situation, action: Switch, name: str
+) -> Plan:
+    button, direct, starting = (Step(0, action, name),), balance.outcome, action == "start"
     if not direct.rooms:
-        text = (
-            f"No advice on {step.pump}: the station file has no level limits, pump curves or main to check."
-        )
+        text = f"No advice on {name}: the station file has no level limits, pump curves or main to check."
         return Plan("unknown", text, (Reason("station_file", text),))
     reasons = wording.reasons(direct.broken, direct, station.units)
-    if short := direct.short_of(NO_RESERVE):
-        needs = "a higher level" if step.action == "start" else "a lower level, or another pump running"
-        summary = f"Do not {step.action} {step.pump}: {wording.harm(short, direct)}; it needs {needs}."
-        steps = button if step.action == "stop" else ()
-        return Plan("no_go", summary, reasons, steps, direct, direct if steps else None)
-    summary = f"Nothing that is known speaks against {'starting' if step.action == 'start' else 'stopping'} {step.pump}"
-    pump, state = situation.plant.pump(step.pump), situation.pumps[step.pump]
-    rule, steps = broken_start_rule(pump, state, step.action), button
-    if step.action == "start" and pump.valve and (rule or state.valve < 2):
-        script = Script({pump.name: pump}, {pump.name: Position(state.valve, 100)}, set())
-        script.move({pump.name: Position(100 if pump.type.start == "open" else 0, 100)}).switch(
-            "start", pump.name
+    eased = "level_high" if starting else "level_low"  # The switching can only help with this one.
+    if short := [room for room in direct.short_of(NO_RESERVE) if room.code != eased]:
+        needs = wording.remedy(wording.gravest(short, direct)[0].code, action)
+        summary = f"Do not {action} {name}: {wording.harm(short, direct)}; {needs}."
+        return Plan(
+            "no_go", summary, reasons, () if starting else button, direct, None if starting else direct
         )
-        steps = script.move({pump.name: Position(100, 100)}).steps
+    summary = f"Nothing that is known speaks against {'starting' if starting else 'stopping'} {name}"
+    pump, state = situation.plant.pump(name), situation.pumps[name]
+    rule = broken_start_rule(pump, state, action)
+    steps: Steps = button
+    if starting and pump.valve and (rule or state.valve < 2):
+        script = Script({name: pump}, {name: Position(state.valve, 100)}, set())
+        script.move({name: Position(100 if pump.type.start == "open" else 0, 100)}).switch("start", name)
+        steps = script.move({name: Position(100, 100)}).steps
         summary += f" this way: {wording.outline(steps, balance.before)}"
+    if coming := [room for room in direct.broken if room.code == eased and not room.inherited]:
+        summary += f", but {wording.forecast(coming, direct)} all the same"
     summary += f"{wording.next_limit(direct.next_limit)}."
     reasons += (rule,) if rule else ()
     return Plan("go" if steps == button else "sequence", summary, reasons, steps, direct, direct)
@@ -155,10 +151,15 @@ def report_partly(station: Station, balance: Balance, news: str) -> Plan:
     if short := direct.short_of(NO_RESERVE):
         order = "start" if any(room.code == "level_high" for room in short) else "stop"
         return Plan(
-            "no_go", f"{news}: {forecast(direct)}, so ask now to {order} a pump.", reasons, (), direct, direct
+            "no_go",
+            f"{news} {wording.forecast(short, direct)}, so ask now to {order} a pump.",
+            reasons,
+            (),
+            direct,
+            direct,
         )
     if not direct.rooms:
-        text = f"{news}, and the station file has too little to tell what follows."
+        text = f"{news} the station file has too little to tell what follows."
         return Plan("unknown", text, (Reason("station_file", text),))
-    summary = f"{news}: nothing that is known calls for action{wording.next_limit(direct.next_limit)}."
+    summary = f"{news} nothing that is known calls for action{wording.next_limit(direct.next_limit)}."
     return Plan("go", summary, reasons, (), direct, direct)

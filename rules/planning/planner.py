@@ -10,10 +10,9 @@ from hydraulics.plant import Intake, Main, Plant, Pump, PumpType
 from hydraulics.storage import Storage
 from hydraulics.water import STANDARD_AIR_PRESSURE, Water
 from rules.planning import wording
-from rules.planning.alternatives import later, naming, rivals, with_better_pump
+from rules.planning.alternatives import later, lesser_evil, naming, rivals, with_better_pump
 from rules.planning.bench import Bench
 from rules.planning.coverage import annotated, gaps
-from rules.planning.outcome import NO_RESERVE
 from rules.planning.partial import Balance, advise_partly, report_partly
 from rules.planning.permissions import refusal
 from rules.planning.plan import Plan, Reason
@@ -39,18 +38,21 @@ def plan(station: Station, situation: Situation, action: Switch, pump: str) -> P
         return annotated(refused or _without_level(), station, asked, [])
     if not situation.plant.solvable:
         if refused:
-            standby = rivals(situation, action, pump, twins=True)
-            answer = naming(refused, standby[0], f"ask about {standby[0]} instead") if standby else refused
-            return annotated(answer, station, situation, [])
+            for standby in rivals(situation, action, pump, twins=True)[:1]:
+                refused = naming(refused, standby, f"ask about {standby} instead")
+            return annotated(refused, station, situation, [])
         balance = Balance(station.limits, situation, button)
+        answer = advise_partly(station, balance, situation, action, pump)
+        return annotated(answer, station, situation, balance.unchecked())
+    if refused:
         return annotated(
-            advise_partly(station, balance, situation, button), station, situation, balance.unchecked()
+            with_better_pump(station, situation, refused, None, action, pump), station, asked, []
         )
-    question = None if refused else Question(station, situation, action, pump)
-    answer = question.answer() if question else refused
-    assert answer is not None
-    if question and answer.verdict == "no_go":
-        answer = later(station, situation, question, answer, action, pump)
+    question = Question(station, situation, action, pump)
+    answer = question.answer()
+    if answer.verdict == "no_go":
+        anyway = lesser_evil(station, situation, question, action, pump)
+        answer = anyway or later(station, situation, question, answer, action, pump)
     answer = with_better_pump(station, situation, answer, question, action, pump)
     return annotated(answer, station, situation, gaps(situation.plant, running))
 
@@ -84,7 +86,7 @@ def recheck(station: Station, situation: Situation, remaining: Sequence[Mapping[
         outcome = Bench(station.limits, situation).outcome(steps)
     else:
         outcome = Balance(station.limits, situation, steps).outcome
-    return list(wording.reasons(outcome.short_of(NO_RESERVE), outcome, station.units))
+    return list(wording.reasons(outcome.at_risk, outcome, station.units))
 
 
 def warm_up() -> None:

@@ -20,6 +20,7 @@ from rules.station import Limits
 # An inflow well always heads for some limit. It must stay clear for this long after the last step.
 INFLOW_WELL_HORIZON = 180.0
 _LONGEST_TAIL = 6 * 3600.0
+_SHOWS_WITHIN = 10.0  # s after the last step, by when most failures have shown
 _RINGING = 16  # Crossings of the main: four whole periods, after which no peak grows.
 
 
@@ -32,21 +33,35 @@ def pump_rules(plant: Plant, limits: Limits) -> Records:
     return rules
 
 
+def transient_from(model: Model, situation: Situation, ringing: float) -> Transient:
+    pumps = {name: situation.pumps[name] for name in model.plant.names}
+    speeds = [pump.speed if pump.running else 0.0 for pump in pumps.values()]
+    openings = [pump.valve for pump in pumps.values()]
+    run = Transient(
+        model, speeds, openings, situation.level, situation.inflow, ringing=ringing, recording=True
+    )
+    for name, pump in pumps.items():
+        if pump.speed > 0:
+            run.set_speed(name, pump.speed)
+    return run
+
+
+def carry_out(run: Transient, step: Step) -> None:
+    if step.to is None:
+        (run.start if step.action == "start" else run.stop)(step.pump)
+    elif step.action == "set_valve":
+        run.set_valve(step.pump, step.to, step.over)
+    else:
+        run.set_speed(step.pump, step.to / 100, step.over)
+
+
 class Rehearsal:
     """One run. It ends early once it falls short of `give_up`; if so asked, pressures are not timed."""
 
     def __init__(
         self, model: Model, limits: Limits, situation: Situation, give_up: Reserve | None = None
     ) -> None:
-        pumps = {name: situation.pumps[name] for name in model.plant.names}
-        speeds = [pump.speed if pump.running else 0.0 for pump in pumps.values()]
-        openings = [pump.valve for pump in pumps.values()]
-        self._run = Transient(
-            model, speeds, openings, situation.level, situation.inflow, ringing=_RINGING, recording=True
-        )
-        for name, pump in pumps.items():
-            if not pump.running and pump.speed > 0:
-                self._run.set_speed(name, pump.speed)
+        self._run = transient_from(model, situation, _RINGING)
         self._model, self._limits, self._give_up = model, limits, give_up
         self._rules, self._pressure = pump_rules(model.plant, limits), PressureWatch(self._run, limits)
         self._run.advance(model.grid.step)  # The first sample shows the station as it stands.
@@ -55,26 +70,18 @@ class Rehearsal:
         run = self._run
         for step in sorted(steps, key=lambda step: step.at):
             self._advance_to(step.at)
-            self._carry_out(step)
-        self._advance_to(end_of(steps))
-        while not run.calm and run.time < end_of(steps) + _LONGEST_TAIL:
-            if self._give_up and self._pressure.short_of(self._give_up):
-                return Outcome(self._pressure.rooms(), complete=False)
-            self._advance_to(run.time + run.until_calm + 1.0)
+            carry_out(run, step)
+        done_at = end_of(steps)
+        self._advance_to(done_at + _SHOWS_WITHIN)
         if self._give_up:
             so_far = self._judged()
             if any(not room.inherited for room in so_far.short_of(self._give_up)):
-                so_far.complete = False
-                return so_far
-        return self._finish(end_of(steps))
-
-    def _carry_out(self, step: Step) -> None:
-        if step.to is None:
-            (self._run.start if step.action == "start" else self._run.stop)(step.pump)
-        elif step.action == "set_valve":
-            self._run.set_valve(step.pump, step.to, step.over)
-        else:
-            self._run.set_speed(step.pump, step.to / 100, step.over)
+                return Outcome(so_far.rooms, complete=False)
+        while not run.calm and run.time < done_at + _LONGEST_TAIL:
+            self._advance_to(run.time + run.until_calm + 1.0)
+            if self._give_up and self._pressure.short_of(self._give_up):
+                return Outcome(self._pressure.rooms(), complete=False)
+        return self._finish(done_at)
 
     def _advance_to(self, time: float) -> None:
         run = self._run
@@ -118,9 +125,9 @@ class Rehearsal:
         )
         judge_pumps(self._model.network.pumps, self._rules, times, pump_samples, verdicts, margins)
         rooms = [
-            Room(code, name, least, initial, final, known(broken_at))
+            Room(code, name, least, initial, final, known(broken_at), known(broken_until))
             for name, row in zip(plant.names, verdicts.tolist(), strict=True)
-            for code, (least, initial, final, broken_at) in zip(PUMP_CODES, row, strict=True)
+            for code, (least, initial, final, broken_at, broken_until) in zip(PUMP_CODES, row, strict=True)
             if least < math.inf
         ]
         judged = slice(int(np.searchsorted(times, level_until)))

@@ -46,7 +46,7 @@ class PressureWatch:
             node, initial = int(spare.argmin()), self._initial[code]
             if spare[node] < math.inf:
                 when, where = self._broken_at.get(code), float(distance[node])
-                rooms.append(Room(code, None, float(spare[node]), initial, math.inf, when, where))
+                rooms.append(Room(code, None, float(spare[node]), initial, math.inf, when, None, where))
         total = self._vessel.total_volume if self._vessel else None
         if total and (overrun := self._run.state["most_gas"] / total - 1) > 0:
             when = self._broken_at.get("pressure_low")
@@ -70,9 +70,9 @@ def level_rooms(plant: Plant, times: Floats, levels: Floats, resting: float | No
         final = float(spare[-1] if resting is None else sign * (resting - limit))
         if resting is None and spare[-1] > spare[0]:
             final = max(final, 0.0)  # On its way back.
-        first = int((spare < 0).argmax())
-        when = float(times[first]) if spare[first] < 0 else None
-        rooms.append(Room(code, None, min(float(spare.min()), final), float(spare[0]), final, when))
+        broken = times[spare < 0]
+        span = (float(broken[0]), float(broken[-1])) if len(broken) else (None, None)
+        rooms.append(Room(code, None, min(float(spare.min()), final), float(spare[0]), final, *span))
     return rooms
 
 
@@ -96,10 +96,8 @@ def note_course(outcome: Outcome, plant: Plant, course: Course, since: float) ->
         if (seconds := course.time_to(limit)) is not None
     ]
     outcome.next_limit = min(crossings, key=lambda crossing: crossing.in_s, default=None)
-    passes = any(
-        limit.code.startswith("level")
-        for limit in (*crossings, *outcome.short_of({"level_low": 0, "level_high": 0}))
-    )
+    codes = {limit.code for limit in crossings} | {room.code for room in outcome.at_risk}
+    passes = not codes.isdisjoint({"level_low", "level_high"})
     if course.final_level is not None and not passes:
         outcome.level_final = course.final_level
         outcome.settling = since + course.settling if course.settling else course.settling

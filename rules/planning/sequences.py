@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from hydraulics.plant import Pump
 from hydraulics.surge.estimates import run_up_time
@@ -61,14 +61,16 @@ class Script:
 
 @dataclass(frozen=True)
 class Switching:
-    """`knee` is the opening below which the switched pump's valve bites, `idle` the speed at which
-    that pump just fails to deliver."""
+    """The switched pump's valve bites below `knee`. One that must not run against a shut valve closes
+    only to `trickle`. At the speed `idle` the pump just fails to deliver.
+    """
 
     action: Switch
     pump: Pump
     script: Callable[[], Script]
     origin: Position
     knee: int
+    trickle: int
     idle: int
 
     def shapes(self, hold: Setting, pace: float) -> Iterator[Steps]:
@@ -89,6 +91,8 @@ class Switching:
             ends.append(self.origin._replace(speed=self.idle))
         if pump.valve and pump.type.start != "open":
             ends.append(self.origin._replace(valve=0))
+        elif pump.valve and pump.valve.throttle and self.trickle < self.origin.valve:
+            ends.append(self.origin._replace(valve=self.trickle))
         for end in ends:
             for lead in (0.6 * pace, pace):
                 yield script().move(others, lead).move({name: end}, pace).switch("stop", name)
@@ -96,7 +100,7 @@ class Switching:
                 yield script().move(others, lead).then().move({name: end}, pace).switch("stop", name)
             if end.valve == 0 and pump.valve and pump.valve.throttle:
                 level_with = min((at.valve for at in others.values()), default=100)
-                for knee in {self.knee, min(self.knee, level_with)}:
+                for knee in (self.knee, min(self.knee, level_with)):
                     bitten = {**others, name: self.origin._replace(valve=min(knee, self.origin.valve))}
                     yield script().move(bitten, pace / 3).then().move({name: end}, pace).switch("stop", name)
 
@@ -122,7 +126,3 @@ class Switching:
                     .then()
                     .move({name: end}, pace / 3)
                 )
-
-
-def after_level(steps: Steps, level: float | None) -> Steps:
-    return tuple(replace(step, level=level) for step in steps)

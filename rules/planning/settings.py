@@ -124,14 +124,16 @@ class Steady:
             too_low = max(min(care, 1.0) - (rests - lowest) / _LEVEL, 0.0)
         return Point(total, rests, head, flows, overdrawn, starved, too_low)
 
-    def restrain(self, widest: Setting, level: float | None, care: float = 1.0) -> tuple[Setting, bool]:
+    def restrain(
+        self, widest: Setting, level: float | None, care: float, lasting: bool = True
+    ) -> tuple[Setting, bool]:
         """Back off from `widest` a percent at a time until every pump is clear; else the least bad."""
         setting, lowered = dict(widest), set[str]()
         best, least = widest, math.inf
         for _ in range(300):
             point = self.point(setting, level, care)
             if point.shortfall == 0:
-                return self._in_fives(setting, widest, point.flow, level, care), True
+                return self._in_fives(setting, widest, point.flow if lasting else 0.0, level, care), True
             if point.shortfall < least - 1e-3:
                 best, least = dict(setting), point.shortfall
             moves = self._moves(setting, point, lowered)
@@ -168,7 +170,7 @@ class Steady:
     def _in_fives(
         self, setting: Setting, widest: Setting, flow: float, level: float | None, care: float
     ) -> Setting:
-        """Round numbers, where they cost next to no flow."""
+        """Round numbers, where they cost next to none of `flow`."""
         plain = {
             name: Position(
                 *(5 * int(to // 5) if to < was else to for to, was in zip(at, widest[name], strict=True))

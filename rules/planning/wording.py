@@ -6,7 +6,7 @@ from itertools import groupby
 from rules.display import DisplayUnits, duration, listed
 from rules.planning.outcome import NextLimit, Outcome, Room
 from rules.planning.plan import Reason
-from rules.planning.steps import Step, Steps
+from rules.planning.steps import Step, Steps, Switch, exact_duration
 
 _HARMS = {
     "npsh": "{pumps} {would} lose {their} NPSH margin",
@@ -30,6 +30,19 @@ _LIMIT_NAMES = {
     "level_high": "the overflow level",
     "pressure_high": "the main's rating",
     "pressure_low": "the main's minimum pressure",
+}
+_SURGE = "the main needs surge protection, or a slower valve or drive"
+_HOLDING_BACK = "it needs a higher head, or a valve or drive that can hold the flow back"
+_REMEDIES: dict[tuple[str, Switch | None], str] = {
+    ("npsh", "start"): "it needs a higher level, or fewer pumps running",
+    ("npsh", None): "it needs a higher level, or a valve or drive that can hold the flow back",
+    ("motor_power", None): _HOLDING_BACK,
+    ("runout", None): _HOLDING_BACK,
+    ("low_flow", None): "it needs less head against the pumps, or another set of them",
+    ("level_low", None): "it needs more water coming in, or fewer pumps running",
+    ("level_high", None): "it needs a lower level, less water coming in, or another pump running",
+    ("pressure_high", None): _SURGE,
+    ("pressure_low", None): _SURGE,
 }
 
 
@@ -89,8 +102,14 @@ def reasons(
     return tuple(reason(room, outcome, units, would) for room in soonest)
 
 
-def after(seconds: float) -> str:
-    return "at once" if seconds < 2 else f"after {duration(seconds)}"
+def after(seconds: float, word: str = "after") -> str:
+    return "at once" if seconds < 2 else f"{word} {duration(seconds)}"
+
+
+def forecast(rooms: Sequence[Room], outcome: Outcome) -> str:
+    """The gravest thing that is coming, and when."""
+    times = [room.broken_at for room in gravest(rooms, outcome) if room.broken_at is not None]
+    return harm(rooms, outcome, "will") + (f" {after(min(times), 'in')}" if times else "")
 
 
 def sentence(clause: str) -> str:
@@ -106,31 +125,39 @@ def next_limit(ahead: NextLimit | None) -> str:
     return f"; the well then reaches {limit} in about {duration(ahead.in_s)}"
 
 
+def remedy(code: str, action: Switch) -> str:
+    """What would have to change."""
+    return _REMEDIES.get((code, action)) or _REMEDIES[code, None]
+
+
 def outline(steps: Steps, running: set[str]) -> str:
-    """The steps in a few words. Like moves are told together, and a staged one by where it ends."""
+    """The steps in a few words. Like moves are told together, and a staged one as a whole."""
     told, running = list[tuple[str, str]](), set(running)
-    for step, following in zip(steps, (*steps[1:], None), strict=True):
-        staged = following and (following.pump, following.action) == (step.pump, step.action)
-        if not (staged and following and following.lowers == step.lowers):
-            told.append((_phrase(step, step.pump in running), step.pump))
+    switched, earlier = {step.pump for step in steps if step.to is None}, dict[str, float]()
+    for index, step in enumerate(steps):
+        following = next((later for later in steps[index + 1 :] if later.pump == step.pump), None)
+        same_way = following and (following.action, following.lowers) == (step.action, step.lowers)
+        if same_way and following and following.at == step.at + step.over:
+            earlier[step.pump] = step.over
+            continue
+        phrase, stage = _phrase(step, step.pump in running), earlier.pop(step.pump, 0.0)
+        if step.over and step.pump in running and (step.pump in switched or step.over > 60):
+            phrase += f"{' in two stages' if stage else ''} over {exact_duration(stage + step.over)}"
+        told.append((phrase + (" once the level allows" if step.level is not None else ""), step.pump))
         if step.to is None:
             running ^= {step.pump}
-    phrases = [
-        phrase.format(listed([pump for _, pump in group]))
-        for phrase, group in groupby(told, lambda it: it[0])
-    ]
+    groups = groupby(told, lambda it: it[0])
+    phrases = [phrase.format(listed([pump for _, pump in group])) for phrase, group in groups]
     return phrases[0] if len(phrases) == 1 else f"{', '.join(phrases[:-1])}, then {phrases[-1]}"
 
 
 def _phrase(step: Step, running: bool) -> str:
     if step.to is None:
         return f"{step.action} {{}}"
-    later = " as the level allows" if step.level is not None else ""
     if step.action == "set_speed":
-        verb = "set" if not running else "slow" if step.lowers else "bring"
-        return f"{verb} {{}} to {step.to:g}% speed{later}"
+        return f"{'set' if not running else 'slow' if step.lowers else 'bring'} {{}} to {step.to:g}% speed"
     if step.to == 0:
-        return "close the valve of {}"
+        return "close {}'s valve"
     if step.lowers:
         return f"throttle {{}} to {step.to:g}%"
-    return f"open {{}} {'fully' if step.to == 100 else f'to {step.to:g}%'}{later}"
+    return "open {} fully" if step.to == 100 else f"open {{}} to {step.to:g}%"

@@ -1,0 +1,130 @@
+"""Where a switching should end, where to hold the pumps meanwhile, and the way from one to the other."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from rules.planning.bench import Bench
+from rules.planning.sequences import Script, round_up
+from rules.planning.settings import Position, Setting, Steady
+from rules.planning.steps import Steps, end_of
+
+_HOLD_CARES = (1.5, 3.0, 6.0)
+_REOPENING_PACES = (15, 30, 60, 120, 300, 600)
+_NEARLY = 0.965  # A throttle that must stay anyway is not touched again to gain less than this.
+
+
+class Goal:
+    """`running` are the pumps that run afterwards. `reopen` lets throttled valves open further.
+
+    `final` is the widest setting that is clear for good, and `care` the share of the steady reserve
+    that it keeps. Where no setting is clear, `care` is None and `final` is the least bad.
+    """
+
+    def __init__(self, bench: Bench, running: set[str], reopen: bool) -> None:
+        self.bench, self.steady, pumps = bench, Steady(bench), bench.situation.pumps
+        self.positions = {
+            name: Position(round(pumps[name].valve, 1), round(100 * pumps[name].speed, 1) or 100)
+            for name in bench.plant.names
+        }
+        self.before = {name: at for name, at in self.positions.items() if pumps[name].running}
+        self.after = {name: at for name, at in self.positions.items() if name in running}
+        self.level = self.steady.point(self.before, bench.situation.level).level
+        widest = {name: self._widest(name) if reopen else at for name, at in self.after.items()}
+        self.care: float | None = None
+        for care in (1.0, 0.2):
+            self.final, clear = self.steady.restrain(widest, self.steady.resting_level, care)
+            if clear:
+                self.care = care
+                break
+
+    def _widest(self, name: str) -> Position:
+        """A variable drive that starts may go as fast as those that run."""
+        speed = self.positions[name].speed
+        if name not in self.before and self.steady.pumps[name].drive == "variable":
+            speed = max(speed, round(max((at.speed for at in self.before.values()), default=100)))
+        return Position(100, speed)
+
+    def lasting_flow(self, setting: Setting) -> float:
+        return self.steady.flow(setting, self.steady.resting_level)
+
+    def ending(self, steps: Steps) -> Setting:
+        """Where the steps leave the pumps that run afterwards."""
+        setting = dict(self.after)
+        for step in steps:
+            if step.to is not None and step.pump in setting:
+                lever = "valve" if step.action == "set_valve" else "speed"
+                setting[step.pump] = setting[step.pump]._replace(**{lever: step.to})
+        return setting
+
+    @cached_property
+    def holds(self) -> list[Setting]:
+        """Settings for the time until the level has come to rest, ever more careful."""
+        holds = [self.final]
+        clear_now = self.steady.point(self.final, self.level, 0.0).shortfall == 0
+        for care in _HOLD_CARES:
+            hold, clear = self.steady.restrain(holds[-1], self.level, care, lasting=False)
+            if hold not in holds and (clear or not clear_now):
+                holds.append(hold)
+            if not clear:
+                break
+        return holds if clear_now else [*holds[1:], self.final]
+
+    def script(self) -> Script:
+        return Script(self.steady.pumps, self.positions, set(self.before))
+
+    def worth_reopening(self, hold: Setting) -> bool:
+        if hold == self.final or self.care is None:
+            return False
+        stays = all(self.final[name].valve < 100 for name in hold if hold[name] != self.final[name])
+        return not stays or self.lasting_flow(hold) < _NEARLY * self.lasting_flow(self.final)
+
+    def reopened_harmlessly(self, steps: Steps, hold: Setting) -> Steps:
+        most = self.bench.outcome(steps).harm + 0.01
+        return next((it for it in self.reopenings(steps, hold) if self.bench.outcome(it).harm <= most), steps)
+
+    def reopenings(self, steps: Steps, hold: Setting) -> Iterator[Steps]:
+        """The steps, followed by ever later and slower ways from `hold` to the final setting."""
+        if not self.worth_reopening(hold):
+            yield steps
+            return
+        trial = self.bench.trial(steps)
+        trace = (trial if trial.complete else self.bench.outcome(steps)).trace
+        assert trace is not None and self.care is not None
+        since = trace.times >= end_of(steps)
+        times, levels = trace.times[since], trace.levels[since]
+        lowest, last = float(levels.min()), float(levels[-1])
+        needed = self.steady.level_needed(self.final, lowest, last, 0.8 * self.care)
+        if needed is None:
+            return
+        for patience in (0.0, 0.5):
+            level = math.ceil(100 * (needed + patience * (last - needed))) / 100
+            waits = needed > lowest + 0.005 and level < last
+            risen = float(times[np.nonzero(levels < level)[0][-1]]) if needed > lowest + 0.005 else 0.0
+            at = round_up(max(risen, end_of(steps) + 10 + 100 * patience)) if steps or risen else 0
+            for pace in _REOPENING_PACES:
+                opening = Script(self.steady.pumps, hold, set(hold), at).move(self.final, pace).steps
+                yield steps + tuple(replace(step, level=level if waits else None) for step in opening)
+
+    def opening_for(self, name: str, share: float) -> int:
+        """The least round opening that leaves this pump this share of its flow."""
+        together = {**self.before, **self.after}
+
+        def flow(opening: float) -> float:
+            return self.steady.flow(
+                {**together, name: together[name]._replace(valve=opening)}, self.level, name
+            )
+
+        full = flow(100)
+        return next((opening for opening in (2, *range(5, 100, 5)) if flow(opening) >= share * full), 100)
+
+    def idle(self, name: str) -> int:
+        """The speed at which this pump just fails to deliver, or its lowest."""
+        pump = self.steady.pumps[name]
+        others = {other: at for other, at in self.after.items() if other != name}
+        lift = max(self.steady.point(others, self.level).main_head - self.level, 0.0)
+        shutoff = (pump.curve.head(0.0) if pump.curve else None) or math.inf
+        return max(5 * math.floor(20 * math.sqrt(lift / shutoff)), math.ceil(100 * pump.minimum_speed), 5)
