@@ -6,13 +6,16 @@ from typing import Annotated
 
 import typer
 
+from agent.demo import FASTEST, SLOWEST
 from agent.errors import InputError
 
 
 def command(
     http: Annotated[
         str | None,
-        typer.Option(metavar="HOST:PORT", help="For the console.", show_default="127.0.0.1:9470, or a free port"),
+        typer.Option(
+            metavar="HOST:PORT", help="For the console.", show_default="127.0.0.1:9470, or a free port"
+        ),
     ] = None,
     speed: Annotated[float, typer.Option(metavar="N", help="Run the plant N times as fast as life.")] = 5.0,
     duration: Annotated[
@@ -20,13 +23,13 @@ def command(
     ] = None,
 ) -> None:
     """Show pumpwatch at work on a simulated station. It needs no broker and no station file."""
-    from agent.demo.controls import FASTEST, SLOWEST
-    from agent.demo.running import run_demo
-    from agent.service.logs import configure_logs
-
     if not SLOWEST <= speed <= FASTEST:
         raise InputError(f"--speed must be from {SLOWEST:g} to {FASTEST:g}")
     if duration is not None and not 0 < duration < math.inf:
         raise InputError("--duration must be a number of seconds above 0")
+
+    from agent.demo.running import run_demo
+    from agent.service.logs import configure_logs
+
     configure_logs(level="warning")
     asyncio.run(run_demo(http, speed, duration))

@@ -5,11 +5,10 @@ from typing import Any, Literal
 from aiohttp import web
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from agent.demo import FASTEST, SLOWEST
 from agent.demo.stage import Stage
 from agent.web.replies import Refusal, read_body, reply
 from simulators.scenario import Command, Fault, Repair, SimulationError
-
-SLOWEST, FASTEST = 0.1, 1000.0
 
 _FAULTS = {
     "Basin falls": Fault("falling_basin", over=600.0),
@@ -44,7 +43,10 @@ class Controls:
 
     def view(self) -> dict[str, Any]:
         if (stage := self.stage) is None:
-            return {"ready": False, "story": "Starting. A first start compiles the solvers, which takes a while."}
+            return {
+                "ready": False,
+                "story": "Starting. A first start compiles the solvers, which takes a while.",
+            }
         faults, pumps = stage.simulation.faults, stage.simulation.truth.pumps
         return {
             "ready": True,

@@ -61,7 +61,12 @@ async def run_demo(http: str | None, speed: float, duration: float | None) -> No
 
 
 async def _show(
-    service: Service, clock: PlantClock, controls: Controls, terminal: Terminal, url: str, duration: float | None
+    service: Service,
+    clock: PlantClock,
+    controls: Controls,
+    terminal: Terminal,
+    url: str,
+    duration: float | None,
 ) -> None:
     (agent,) = service.stations.values()
     excuse = "Compiling the solvers. Only a first start needs this; it can take a minute or two."
@@ -74,10 +79,13 @@ async def _show(
     stage = controls.stage = Stage(simulation, clock, terminal.narrate)
     agent.listen(terminal.hear)
     try:
-        async with service.broker.client("demo-plant") as client, asyncio.timeout(duration):
-            async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(terminal.show_readings(url, lambda: stage.scripted))
-                tasks.create_task(stage.play(client, agent))
+        async with (
+            service.broker.client("demo-plant") as client,
+            asyncio.timeout(duration),
+            asyncio.TaskGroup() as tasks,
+        ):
+            tasks.create_task(terminal.show_readings(url, lambda: stage.scripted))
+            tasks.create_task(stage.play(client, agent))
     except* TimeoutError:
         terminal.say("The demo's time is up.")
     except* aiomqtt.MqttError:

@@ -15,7 +15,7 @@ from simulators.operator import Operator
 from simulators.simulation import Simulation
 
 _STEP = 1.0
-_HURRY = 14.0
+_HURRY = 12.0
 _AGENT_PATIENCE = 1.0
 _OPERATOR = "demo-operator"
 _YOURS = "The plant is yours: ask for advice, work the pumps, or inject a fault."
@@ -46,19 +46,23 @@ class Stage:
         await client.subscribe([(f"{agent.prefix}advisories", 1), (f"{agent.prefix}alarms/#", 1)])
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._listen(client))
-            due = elapsed()
-            while True:
+            due, task = elapsed(), asyncio.current_task()
+            # Before Python 3.12, the client's `wait_for` swallows a cancellation that meets its result.
+            while task and not task.cancelling():
                 await self._step(client, agent)
                 self.clock.speed = self.speed * (_HURRY if self.scene.hurried else 1)
                 due = max(due + _STEP / self.clock.speed, elapsed() - 0.1)
                 await asyncio.sleep(due - elapsed())
+            raise asyncio.CancelledError
 
     async def _step(self, client: aiomqtt.Client, agent: StationAgent) -> None:
         self.simulation.advance(_STEP)
         self.clock.passed += _STEP
         if readings := self.simulation.readings():
             taken = agent.counters.received["telemetry"]
-            await client.publish(f"{agent.prefix}telemetry", orjson.dumps({"values": readings}, default=float))
+            await client.publish(
+                f"{agent.prefix}telemetry", orjson.dumps({"values": readings}, default=float)
+            )
             # Time must not run on while readings are on their way, or they would seem old.
             give_up = elapsed() + _AGENT_PATIENCE
             while agent.counters.received["telemetry"] == taken and elapsed() < give_up:  # noqa: ASYNC110

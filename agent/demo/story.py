@@ -29,8 +29,10 @@ class Story:
     def scenes(self) -> Iterator[Scene]:
         simulation, operator = self._simulation, self._operator
         rest = simulation.truth.level
-        opening = f"{STAYS} and {STOPS} are running. {STOPS} will be stopped twice: without advice, then with it."
-        yield from self._lasting(Scene(opening, hurried=True), 450)
+        opening = (
+            f"{STAYS} and {STOPS} are running. {STOPS} will be stopped twice: without advice, then with it."
+        )
+        yield from self._lasting(Scene(opening, hurried=True), 900)
 
         simulation.stop(STOPS)
         scene = Scene(f"First, without advice: the operator just stops {STOPS}. Watch {STAYS}'s NPSH margin.")
@@ -71,7 +73,9 @@ class Story:
         least = self._length(min(margins))
         if not breaches:
             return f"no limit was broken and {STAYS}'s margin stayed at {least} or more"
-        starved = sum((each.ended or simulation.time) - each.began for each in breaches if each.code == "npsh")
+        starved = sum(
+            (each.ended or simulation.time) - each.began for each in breaches if each.code == "npsh"
+        )
         others = sorted({breach.code for breach in breaches} - {"npsh"})
         harms = [f"{STAYS} was past its NPSH limit for {duration(starved)}"] if starved else []
         harms += [f"its margin fell to {least}"] if starved else []

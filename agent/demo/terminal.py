@@ -49,7 +49,9 @@ class Terminal:
             while True:
                 await asyncio.sleep(_REFRESH)
                 if self._console.is_interactive:
-                    live.update(Text(f"\n{self._readings()}\nConsole: {url}   Ctrl-C ends the demo."), refresh=True)
+                    live.update(
+                        Text(f"\n{self._readings()}\nConsole: {url}   Ctrl-C ends the demo."), refresh=True
+                    )
                 elif elapsed() - written_at > (_LINE_EVERY if scripted() else _CALM_LINE_EVERY):
                     written_at = elapsed()
                     self.say(self._readings())

@@ -76,7 +76,9 @@ class Api:
         try:
             messages = await asyncio.wait_for(agent.apply(command), _PATIENCE)
         except TimeoutError:
-            raise Refusal(503, "That is not in the journal yet. Look at the alarm before you try again.") from None
+            raise Refusal(
+                503, "That is not in the journal yet. Look at the alarm before you try again."
+            ) from None
         topic = f"alarms/{command.alarm}"
         changed = [message.payload for message in messages if message.topic == topic]
         if not changed:

@@ -32,7 +32,9 @@ def build_app(service: Service, access: Access, sandbox: Sandbox | None = None) 
     """With a `sandbox`, as in the demo, the console can also work a simulated plant."""
     guard, views = Guard(access), Views(service, sandbox)
     streams = Streams(views)
-    app = web.Application(middlewares=[guard.middleware], client_max_size=LARGEST_BODY)
+    app = web.Application(
+        middlewares=[guard.middleware], client_max_size=LARGEST_BODY, handler_args={"auto_decompress": False}
+    )
     app.add_routes([*probe_routes(service), *asset_routes(), *Api(views, guard).routes(), *streams.routes()])
     app.add_routes(sandbox.routes() if sandbox else [])
     app.on_response_prepare.append(add_headers)
@@ -50,7 +52,6 @@ async def serve(service: Service, http: str, sandbox: Sandbox | None = None) -> 
         build_app(service, access, sandbox),
         access_log=None,
         logger=_SILENT,
-        auto_decompress=False,
         keepalive_timeout=_IDLE_TIME,
         shutdown_timeout=1.0,
     )

@@ -51,7 +51,9 @@ class Streams:
         try:
             while not farewell.done():
                 parts = self._views.frame(view)
-                news = {name: part for name, part in parts.items() if name == "time" or part != sent.get(name)}
+                news = {
+                    name: part for name, part in parts.items() if name == "time" or part != sent.get(name)
+                }
                 async with asyncio.timeout(_PATIENCE):
                     await socket.send_str(_joined(news).decode())
                 sent = parts

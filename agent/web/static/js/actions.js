@@ -20,6 +20,7 @@ export function actionsOf(session) {
     async ask(action, pump) {
       const id = `console-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36)}`;
       session.choose({ asking: { id, action, pump } });
+      document.querySelector("#advice .answer").scrollIntoView({ block: "nearest" });
       const answer = await tell("/request", { id, action, pump });
       if (!answer && session.own.asking?.id === id) session.choose({ asking: null });
     },

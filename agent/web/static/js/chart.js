@@ -78,9 +78,15 @@ export function path(points) {
 // More points along a smooth line that never overshoots the given ones (Fritsch and Butland).
 export function smooth(points, pieces = 12) {
   const slopes = points.slice(1).map(([x, y], i) => (y - points[i][1]) / (x - points[i][0]));
+  const gap = (i) => points[i + 1][0] - points[i][0];
+  const inner = (i) => {
+    const [early, late] = [2 * gap(i) + gap(i - 1), gap(i) + 2 * gap(i - 1)];
+    return slopes[i - 1] * slopes[i] > 0 ? (early + late) / (early / slopes[i - 1] + late / slopes[i]) : 0;
+  };
   const tangent = (i) => {
-    const [before, after] = [slopes[i - 1] ?? slopes[i], slopes[i] ?? slopes[i - 1]];
-    return before * after > 0 ? (2 * before * after) / (before + after) : 0;
+    if (slopes.length === 1) return slopes[0];
+    if (i === 0) return (3 * slopes[0] - inner(1)) / 2;
+    return i === slopes.length ? (3 * slopes[i - 1] - inner(i - 1)) / 2 : inner(i);
   };
   const between = points.slice(1).flatMap(([x1, y1], i) => {
     const [x0, y0] = points[i];

@@ -5,6 +5,7 @@ export const UNKNOWN = "—";
 export const known = (value) => typeof value === "number" && Number.isFinite(value);
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const words = (code) => code.replaceAll("_", " ").replace(/\bnpsh/, "NPSH");
+export const unbroken = (text) => text.replace(/(\d) (?=(s|m|ft|min|h)\b)/g, "$1\u00a0");
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 export const isUs = (show) => show.length.label === "ft";
 export const epoch = (iso) => Date.parse(iso) / 1000;

@@ -1,7 +1,7 @@
 // Asking whether a pump may be started or stopped, and the answer.
 
 import { h } from "../dom.js";
-import { epoch, sentence } from "../format.js";
+import { epoch, sentence, unbroken } from "../format.js";
 import { checklist } from "./checklist.js";
 import { comparison } from "./comparison.js";
 import { sign } from "./marks.js";
@@ -22,6 +22,7 @@ export function advice(view, width) {
   return [
     h("div.card-head", h("h2", "Start or stop a pump"), h("p.note", "These buttons only ask for advice. They move nothing.")),
     h("div.asks", layout.pumps.map((pump) => askButtons(pump.name, view))),
+    h("p.note", h("strong", "An emergency stop never waits for advice."), " Stop the pump at its panel."),
     changes === "off" && h("p.note", "This console is read-only: no password has been set for changes from the network."),
     h(
       "div.answer",
@@ -30,7 +31,6 @@ export function advice(view, width) {
       aside && shown(answer, view, width, !advisory),
       advisory && shown(advisory, view, width, true),
     ),
-    h("p.note", h("strong", "An emergency stop never waits for advice."), " Stop the pump at its panel."),
   ];
 }
 
@@ -74,7 +74,7 @@ function shown(advisory, view, width, inFull) {
       { class: tone },
       sign(tone),
       h("h3", `${subject(advisory)}: ${word}`),
-      h("p.summary", ended ? progress : summary),
+      h("p.summary", ended ? progress : unbroken(summary)),
     ),
     [warning, ...(ended ? [] : (advisory.warnings ?? []))].filter(Boolean).map((text) => h("p.warning", sign("medium"), text)),
     withSteps && checklist(advisory, view),
@@ -86,7 +86,7 @@ function shown(advisory, view, width, inFull) {
 
 function remarks({ summary, reasons = [], assumed = [], not_checked: unchecked = [] }) {
   const lists = [
-    ["Why", reasons.map((reason) => reason.text).filter((text) => text !== summary)],
+    ["Why", reasons.map((reason) => reason.text).filter((text) => !summary.includes(text))],
     ["Assumed", assumed],
     ["Not checked", unchecked],
   ].filter(([, items]) => items.length);

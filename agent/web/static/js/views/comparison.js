@@ -34,9 +34,9 @@ export function comparison(advisory, view, width) {
   const side = (name) =>
     h(
       "figure",
-      h("figcaption", h("strong", names[name]), outcome(advisory[name].violations)),
+      h("figcaption", h("strong", names[name]), outcome(advisory[name].violations, plottable)),
       chart(frame, traces[name], advisory[name].violations, `${QUANTITIES[key].name}: ${names[name]}`, Math.floor((width + 16) / sides.length) - 16),
-      h("p.note", figures(advisory[name], key, view.show)),
+      h("p.note", figures(advisory[name], traces[name], key, view.show)),
     );
   return h(
     "div.comparison",
@@ -44,17 +44,22 @@ export function comparison(advisory, view, width) {
     h(
       "div.card-head",
       h("p.note", `Predicted, in ${view.show.length.label}, against minutes and seconds`),
-      choices("What to plot", plottable.map((key) => [key, QUANTITIES[key].name]), key, view.actions.setPlot),
+      plottable.length > 1 && choices("What to plot", plottable.map((key) => [key, QUANTITIES[key].name]), key, view.actions.setPlot),
     ),
     h("div.sides", sides.map(side)),
   );
 }
 
-const outcome = (violations) =>
-  violations.length ? tag("high", `Breaks: ${listed(violations.map((code) => LIMITS[code] ?? code))}`) : tag("fine", "Within limits");
+function outcome(violations, plottable) {
+  if (violations.length) return tag("high", `Breaks: ${listed(violations.map((code) => LIMITS[code] ?? code))}`);
+  return tag("fine", plottable.length === Object.keys(QUANTITIES).length ? "Within limits" : "Within the limits checked");
+}
 
-function figures(result, key, { length }) {
-  if (key === "npsh_margin_m") return `Least margin ${length(result.npsh_margin_min_m)}`;
+function figures(result, trace, key, { length }) {
+  if (key === "npsh_margin_m") {
+    const dips = trace[key].some((margin) => known(margin) && margin < result.npsh_margin_min_m - 0.1);
+    return `Least margin ${length(result.npsh_margin_min_m)}${dips ? ", but for dips under 0.5 s" : ""}`;
+  }
   if (key === "head_m") return `From ${length.number(result.head_min_m)} to ${length(result.head_max_m)}`;
   return known(result.level_final_m)
     ? `Settles at ${length(result.level_final_m)}`

@@ -9,12 +9,12 @@ import { sign, worstAlarm } from "./marks.js";
 const TOP = 46;
 
 export function drawing({ layout, state, alarms, readings, show }, width) {
-  const row = layout.pumps.length > 4 ? 52 : 70;
-  const height = Math.max(layout.intake ? 220 : 150, TOP + layout.pumps.length * row + 8);
+  const row = layout.pumps.some((pump) => pump.valve) ? 68 : 46;
+  const height = Math.max(layout.intake ? 220 : 160, TOP + layout.pumps.length * row + 8);
   const at = (share) => round(share * width);
   const middle = (TOP + height - 26) / 2;
   const rows = layout.pumps.map((_, i) => middle + (i - (layout.pumps.length - 1) / 2) * row);
-  const [suction, discharge] = layout.intake ? [at(0.45), at(0.77)] : [at(0.22), at(0.68)];
+  const [suction, discharge] = layout.intake ? [at(0.44), at(0.79)] : [at(0.3), at(0.79)];
   const scene = { layout, state, alarms, readings, show, at, rows, middle, suction, discharge, floor: height - 26 };
   return [
     h("h2", "Station"),
@@ -49,14 +49,14 @@ function intake(scene) {
   const depth = Math.max(high - low, 1);
   const range = [low - 0.3 * depth, low + 1.08 * depth];
   const y = scale(range, [floor, TOP]);
-  const [left, right] = [at(kind === "reservoir" ? 0.01 : 0.2), at(0.39)];
+  const [left, right] = [at(kind === "reservoir" ? 0.01 : 0.2), at(0.38)];
   const centre = (left + right) / 2;
   const wall = wallOf(layout.intake, range, right - left);
   const alarm = worstAlarm(alarms, ({ kind }) => kind.startsWith("level_"));
-  const mark = (value, name) =>
+  const mark = (value, name, short) =>
     known(value) && [
       svg("path.limit", { d: `M${left + wall(value)} ${y(value)}H${right}` }),
-      svg("text.small", { x: left + wall(value) + 6, y: y(value) + 12 }, name),
+      label((left + wall(value) + right) / 2, y(value) + 12, right - left - wall(value) < 56 ? short : name, "small"),
     ];
   const side = (top) => steps(range[0], top).map((value) => [round(left + wall(value)), y(value)]);
   return [
@@ -66,8 +66,8 @@ function intake(scene) {
       ? water(`${path(side(level))}H${right}V${floor}z`, left + wall(level), right, y(level))
       : sign("unknown", { x: centre - 9, y: middle - 9 }),
     svg("path.wall", { d: `${path(side(range[1]).reverse())}H${right}V${TOP}` }),
-    mark(highest, "overflow"),
-    mark(lowest, "minimum"),
+    mark(highest, "overflow", "max"),
+    mark(lowest, "minimum", "min"),
     pipe(`M${right - 8} ${floor - 10}H${(right + suction) / 2}V${middle}H${suction}`),
     caption(centre, kind === "reservoir" ? "Reservoir" : "Well", show.length(level)),
     alarm && sign(alarm.priority, { x: centre + (kind === "reservoir" ? 34 : 18), y: 0, width: 15, height: 15 }),
@@ -111,8 +111,11 @@ function inflow({ state, show, at }, well) {
 function main(scene) {
   const { layout, state, show, at, middle, discharge } = scene;
   const [start, end] = [discharge + at(0.04), at(0.93)];
-  const centre = Math.min(at(0.88), at(1) - 40);
-  const flow = [label(centre, middle + 26, "Main"), label(centre, middle + 45, show.flow(state?.main?.flow_m3s), "value")];
+  const flow = [
+    label(at(0.91), middle + 26, "Main"),
+    label(at(0.91), middle + 45, show.flow.number(state?.main?.flow_m3s), "value"),
+    label(at(0.91), middle + 61, show.flow.label),
+  ];
   if (!layout.main) {
     return [pipe(`M${discharge} ${middle}H${end}`), svg("path.arrow", { d: `M${end} ${middle - 7}l10 7-10 7z` }), flow];
   }
@@ -135,8 +138,8 @@ function main(scene) {
 }
 
 function branch({ state, alarms, readings, show, suction, discharge }, { name, valve }, y) {
-  const { running, flow_m3s: flow, valve_percent: opening } = state?.pumps?.[name] ?? {};
-  const [pumpX, valveX] = [valve ? 0.33 : 0.5, 0.76].map((share) => round(suction + share * (discharge - suction)));
+  const { running, flow_m3s: flow, valve_percent: opening, npsh_margin_m: margin } = state?.pumps?.[name] ?? {};
+  const [pumpX, valveX] = [0.29, 0.73].map((share) => round(suction + share * (discharge - suction)));
   const condition = running == null ? "unsure" : running ? "running" : "stopped";
   const reading = { unsure: "unknown", stopped: "stopped", running: known(flow) ? show.flow(flow) : "running" }[condition];
   const alarm = worstAlarm(alarms, ({ id }) => id.startsWith(`${name}.`));
@@ -146,9 +149,10 @@ function branch({ state, alarms, readings, show, suction, discharge }, { name, v
     pipe(`M${suction} ${y}H${discharge}`, !running),
     svg("circle.pump", { cx: pumpX, cy: y, r: 13 }),
     running == null ? label(pumpX, y + 5, "?", "value") : svg("path.impeller", { d: `M${pumpX - 4} ${y - 6}l11 6-11 6z` }),
-    svg("text.end.pump-name", { x: pumpX - 14, y: y - 9 }, name.length > 7 ? `${name.slice(0, 3)}…${name.slice(-3)}` : name),
-    label(pumpX, y + 27, reading, "plain"),
-    alarm && sign(alarm.priority, { x: pumpX + 10, y: y - 26 }),
+    svg("text.end.pump-name", { x: pumpX - 13, y: y - 11 }, name.length > 7 ? `${name.slice(0, 3)}…${name.slice(-3)}` : name),
+    valve ? label(pumpX, y + 27, reading, "plain") : svg("text.plain", { x: pumpX + 16, y: y - 8 }, reading),
+    valve && known(margin) && discharge - suction > 165 && label(valveX, y + 27, `margin ${show.length(margin)}`, "small"),
+    alarm && sign(alarm.priority, { x: pumpX + 10, y: valve ? y - 26 : y + 4 }),
     valve && [
       svg("path.valve", { class: !known(opening) ? "unsure" : opening < 2 && "shut", d: `M${valveX - 9} ${y - 7}v14l18-14v14z` }),
       label(valveX, y - 12, known(opening) && !(`${name}.valve` in readings) ? `(${percent(opening)})` : percent(opening), "plain"),

@@ -9,7 +9,7 @@ const STEADY_M = 0.05;
 
 export const linkTo = (station, page) => `#${encodeURIComponent(station)}/${page}`;
 
-export function header({ layout, stations, page, lost, now, show, operator, theme, alarms, actions }) {
+export function header({ layout, stations, page, lost, now, show, operator, theme, alarms, advisory, actions }) {
   const option = ({ name }) => h("option", { value: name, selected: name === layout.name, "data-key": name }, name);
   const choose = (event) => (location.hash = linkTo(event.target.value, page));
   const [urgent] = waiting(alarms).sort((a, b) => RANK[b.priority] - RANK[a.priority]);
@@ -26,6 +26,7 @@ export function header({ layout, stations, page, lost, now, show, operator, them
     h("nav", PAGES.map(pageLink)),
     h(
       "div.link",
+      advisory && page !== "overview" && h("a", { href: linkTo(layout.name, "overview") }, tag(advisory.switched ? "medium" : "steps", "Advice")),
       urgent && h("a", { href: location.hash || "#", onclick: () => scrollTo(0, 0) }, tag(urgent.priority, `${waiting(alarms).length} new`)),
       lost ? tag("unknown", "Not live") : h("span", h("span.date", show.date(now), " "), show.zonedTime(now)),
     ),
@@ -107,5 +108,8 @@ function levelNow({ layout, state, show }) {
 function alarmsNow({ alarms, readings }) {
   const active = alarms.filter((alarm) => alarm.active && !isSetAside(alarm)).length;
   const watching = Object.values(readings).some((reading) => reading.quality === "good");
-  return active ? `${counted(active, "active alarm")}.` : watching && "No active alarms.";
+  const silenced = alarms.filter((alarm) => alarm.active && ["shelved", "out_of_service"].includes(alarm.state)).length;
+  const aside = silenced ? `, and ${silenced} set aside` : "";
+  if (active) return `${counted(active, "active alarm")}${aside}.`;
+  return silenced ? `${counted(silenced, "active alarm")} set aside.` : watching && "No active alarms.";
 }

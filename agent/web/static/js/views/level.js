@@ -20,7 +20,7 @@ export function level(view, width) {
       "dl.figures",
       figure("Now", show.length(well.level_m)),
       known(well.level_final_m)
-        ? [figure("Settles at", show.length(well.level_final_m)), figure("Settled in", well.settling_s ? duration(well.settling_s) : "now")]
+        ? [figure("Settles at", show.length(well.level_final_m)), figure("Time to settle", well.settling_s === 0 ? "settled" : duration(well.settling_s))]
         : [figure("In 1 h", show.length(hour?.level_m)), figure("Likely range", hour ? `${show.length.number(hour.low_m)} to ${show.length(hour.high_m)}` : "—")],
     ),
   ];
@@ -29,9 +29,9 @@ export function level(view, width) {
 function chart({ layout, state, trend, span, now, show }, well, width) {
   const ahead = Math.min(span, 3600);
   const past = [...trend.filter(([time]) => time >= now - span && time < now), [now, well.level_m]];
-  const coming = known(well.level_m) ? (well.forecast ?? []).filter((point) => point.in_s <= ahead && known(point.level_m)) : [];
+  const coming = known(well.level_m) ? well.forecast.filter((point) => known(point.level_m)) : [];
   const [expected, low, high] = ["level_m", "low_m", "high_m"].map((key) =>
-    smooth([[now, well.level_m], ...coming.map((point) => [now + point.in_s, point[key]])]),
+    smooth([[now, well.level_m], ...coming.map((point) => [now + point.in_s, point[key]])]).filter(([time]) => time <= now + ahead + 1),
   );
   const needed = Math.max(...Object.values(state?.pumps ?? {}).filter((pump) => pump.running).map((pump) => pump.minimum_level_m).filter(known));
   const { minimum_level_m: lowest, overflow_level_m: highest } = layout.intake ?? {};
@@ -60,7 +60,7 @@ function chart({ layout, state, trend, span, now, show }, well, width) {
     ],
     limit(highest, "overflow", false),
     limit(lowest, "minimum"),
-    Math.abs(y(needed) - y(lowest ?? -Infinity)) > 14 && limit(needed, "NPSH limit"),
+    Math.abs(y(needed) - y(lowest ?? -Infinity)) > 14 && limit(needed, "NPSH limit now"),
     svg("path.line", { d: trace(past) }),
     known(well.level_m) && svg("circle.point", { cx: x(now), cy: y(well.level_m), r: 4.5 }),
   );

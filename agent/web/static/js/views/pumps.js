@@ -39,7 +39,7 @@ function card(pump, view, width) {
     pump.curve?.head_m && curve(pump, now, show, width),
     now.running !== false && h(
       "dl.figures",
-      figure(now.flow_source === "model" ? "Flow, estimated" : "Flow", show.flow(now.flow_m3s)),
+      figure(now.flow_source === "model" ? "Est. flow" : "Flow", show.flow(now.flow_m3s)),
       optional("Head", now.head_m, show.length),
       known(now.electrical_power_kw) ? figure("Power", show.kilowatts(now.electrical_power_kw)) : optional("Shaft power", now.power_kw, show.kilowatts),
       (pump.drive === "variable" || `${pump.name}.speed` in readings) && figure("Speed", percent(now.speed_percent)),
@@ -60,9 +60,10 @@ function condition(name, { running }, readings) {
   ].filter(Boolean).join(", ");
 }
 
-function margin({ npsha_m: available, npshr_m: required, npsh_margin_m: spare, npsh_source: source }, { layout, show }, width) {
+function margin({ running, npsha_m: available, npshr_m: required, npsh_margin_m: spare, npsh_source: source }, { layout, show }, width) {
   const { npsh_ratio: ratio, npsh_margin_m: least } = layout.limits;
   const caption = (name, value, remark) => h("p.margin.note", h("span", name, h("strong", show.length(value))), remark);
+  if (running === false) return h("p.note.idle", "No NPSH margin while stopped.");
   if (known(available) && !known(required)) return caption("NPSH available", available, "no NPSHr curve");
   const needed = Math.max((ratio - 1) * required, least);
   const x = scale([0, 5 * Math.max(least, 0.5)], [0, width]);
@@ -70,14 +71,15 @@ function margin({ npsha_m: available, npshr_m: required, npsh_margin_m: spare, n
   const short = spare < needed;
   return h(
     "div",
-    caption("NPSH margin", spare, known(spare) && `${short ? "below" : "limit"} ${show.length(needed)}${source === "model" ? ", modelled" : ""}`),
+    caption("NPSH margin", spare, known(spare) && (source === "model" ? "modelled" : source)),
     svg(
       "svg.plot",
-      { viewBox: `0 0 ${width} 16`, "aria-hidden": "true" },
+      { viewBox: `0 0 ${width} 28` },
       svg("rect.track", { y: 4, width, height: 8, rx: 2 }),
       known(spare) && [
         svg("rect.bar", { class: short && "high", y: 4, width: within(spare), height: 8, rx: 2 }),
         svg("path.threshold", { d: `M${within(needed)} 0v16` }),
+        svg("text.tick", { x: Math.min(within(needed), width - 110) - 1, y: 27 }, `${short ? "below the limit," : "limit"} ${show.length(needed)}`),
       ],
     ),
   );
