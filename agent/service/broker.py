@@ -1,7 +1,5 @@
 """How to reach a broker. Secrets come from the environment or from files, never from the URL."""
 
-import asyncio
-import contextlib
 import logging
 import os
 import random
@@ -10,13 +8,14 @@ import ssl
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import aiomqtt
 
 from agent.errors import InputError
 from agent.parsing.encoding import detect_encoding
+from agent.service.client import Client
 
 DEFAULT_URL = "mqtt://127.0.0.1:1883"
 KEEPALIVE = 10
@@ -24,43 +23,15 @@ _PORTS = {"mqtt": 1883, "tcp": 1883, "mqtts": 8883, "ssl": 8883, "tls": 8883, "w
 _ENCRYPTED = ("mqtts", "ssl", "tls", "wss")
 _PREFIX = "PUMPWATCH_MQTT_"
 _LONGEST_SECRET = 65535  # The most that MQTT can carry.
+_SOCKET_OPTIONS = [(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)]
+if hasattr(
+    socket, "TCP_NOTSENT_LOWAT"
+):  # Or over a slow line the kernel would queue megabytes of old states.
+    _SOCKET_OPTIONS.append((socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, 16_384))
 
 # The client's own log repeats, for every message, what callers report once.
 _SILENT = logging.getLogger("pumpwatch.mqtt")
 _SILENT.disabled = True
-
-
-class _Client(aiomqtt.Client):
-    """aiomqtt leaves the socket open when the broker does not answer.
-
-    A frozen broker would accept that connection on thawing, and throw off the one in use by then.
-    """
-
-    async def __aenter__(self) -> Self:
-        try:
-            return await super().__aenter__()
-        except BaseException:
-            self._connected = asyncio.Future()  # A cancelled one would raise in the socket's callback.
-            self._hang_up()
-            raise
-
-    async def __aexit__(self, *failure: Any) -> None:
-        self.timeout = 1
-        try:
-            with contextlib.suppress(aiomqtt.MqttError):
-                await super().__aexit__(*failure)
-        finally:
-            self._hang_up()
-
-    def _hang_up(self) -> None:
-        if self._disconnected.done() and not self._disconnected.cancelled():
-            self._disconnected.exception()  # Or asyncio would log that nobody had looked at it.
-        self._disconnected.cancel()
-        if (connection := self._client.socket()) is not None:
-            with contextlib.suppress(OSError):
-                shared = socket.fromfd(connection.fileno(), socket.AF_INET, socket.SOCK_STREAM)
-                with shared:
-                    shared.shutdown(socket.SHUT_RDWR)
 
 
 @dataclass(frozen=True)
@@ -105,10 +76,10 @@ class Broker:
 
     def client(
         self, identifier: str | None = None, will: aiomqtt.Will | None = None, **options: Any
-    ) -> aiomqtt.Client:
+    ) -> Client:
         """A client for one attempt to connect: one that has failed cannot be used again."""
         over_websockets = self.scheme.startswith("ws")
-        return _Client(
+        return Client(
             self.host,
             self.port,
             username=self.username,
@@ -119,7 +90,7 @@ class Broker:
             keepalive=KEEPALIVE,
             transport="websockets" if over_websockets else "tcp",
             websocket_path=self.path or None,
-            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            socket_options=_SOCKET_OPTIONS,
             logger=_SILENT,
             **options,
         )

@@ -11,8 +11,8 @@ from rules.signal_names import PUMP_SIGNALS
 from rules.station import Station
 
 CAPACITY = 2000
-_BEHIND = 0.5  # Seconds of waiting from which old telemetry is shed.
-_TURN = 0.005  # The longest that the monitor keeps the event loop, in seconds.
+_BEHIND = 1.0  # Seconds of waiting from which old telemetry is shed.
+_TURN = 0.01  # The longest that the monitor keeps the event loop, in seconds.
 _READ_AHEAD = 100
 
 

@@ -71,7 +71,7 @@ class Intake:
         for problem in decoded.problems:
             self._reject(problem.reason, problem.text)
         for rebirth in decoded.rebirths:
-            self._agent.send_passing("rebirth", rebirth.topic, rebirth.payload)
+            self._agent.latest.send("rebirth", rebirth.topic, rebirth.payload)
 
     def _submit(self, event: Event, lag: float) -> None:
         self._agent.submit(event if self._agent.clock.speed == 1 else _unstamped(event), lag)

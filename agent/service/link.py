@@ -9,9 +9,9 @@ import aiomqtt
 
 from agent.service.broker import KEEPALIVE, Backoff, Broker
 from agent.service.clock import elapsed
+from agent.service.delivery import deliver
 from agent.service.intake import Intake
 from agent.service.rivals import ClientId, Twins
-from agent.service.sender import Sender
 from agent.service.station_agent import StationAgent
 from agent.service.wire import OFFLINE, ONLINE
 from agent.service.worker import Worker
@@ -88,7 +88,9 @@ class Link:
                     await self._subscribe(client)
                     tasks.create_task(self._ping(client))
                     tasks.create_task(self._stay_online(client))
-                    Sender(self._agent, client).start(tasks)
+                    tasks.create_task(deliver(self._agent, client))
+                    self._agent.publish_state()
+                    tasks.create_task(self._agent.latest.run(client))
             finally:
                 self._agent.connected = False
                 # Leaving the block disconnects cleanly, which discards the will.
@@ -98,7 +100,7 @@ class Link:
     async def _subscribe(self, client: aiomqtt.Client) -> None:
         needed = self._intake.subscriptions()
         self._twins.reset()
-        self._agent.passing.clear()
+        self._agent.latest.clear()
         self._intake.connected()
         answers: Any = await client.subscribe([*needed.items(), (self._status, 1)])
         refused = [topic for topic, answer in zip(needed, answers, strict=False) if answer.is_failure]

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import signal
 import sys
 
@@ -37,6 +38,10 @@ async def _keep_systemd_told(service: Service, stop: asyncio.Event) -> None:
         news = [f"STATUS={' '.join(service.not_ready()) or 'Watching.'}"]
         if not started:
             started = service.warm
+            if started:
+                # Each full collection of what the libraries loaded would stop the loop for 0.1 s.
+                gc.collect()
+                gc.freeze()
             news.append("READY=1" if started else f"EXTEND_TIMEOUT_USEC={_START_EXTENSION_USEC}")
         if service.healthy:
             news.append("WATCHDOG=1")

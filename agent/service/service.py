@@ -91,7 +91,7 @@ class Service:
         await _cancel(self._tasks[:1])
         with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(_LAST_DELIVERY_TIME):
-                while any(agent.connected and (agent.undelivered or agent.passing) for agent in agents):  # noqa: ASYNC110
+                while any(agent.connected and agent.undelivered for agent in agents):  # noqa: ASYNC110
                     await asyncio.sleep(0.01)
         await _cancel(self._links)
         for agent in agents:

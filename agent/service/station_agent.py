@@ -1,7 +1,6 @@
 """One station at work: events pass through its monitor, and what comes out goes its ways."""
 
 import asyncio
-from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from agent.journal import Entry, Journal, journal_path
 from agent.service.clock import Clock, elapsed
 from agent.service.counters import Counters
 from agent.service.inbox import Inbox
+from agent.service.latest import Latest
 from agent.service.logs import SparingLog
 from agent.service.recorder import Recorder
 from agent.service.restoring import restore
@@ -24,7 +24,6 @@ from rules.events import AgentFault, Event, Job, JobDone, Message, SourceLost, T
 
 Listener = Callable[[Message], None]
 _WAITED = 0.25  # Real seconds after which an event is no longer of the present.
-_MOST_PASSING = 1000
 _ERROR_STANDS = 600.0
 
 
@@ -42,9 +41,7 @@ class StationAgent:
         self.connected = False  # And subscribed.
         self.refused_topics: list[str] = []
         self.handled_at = elapsed()
-        # Kind, topic and payload of what is sent only while it is new.
-        self.passing: deque[tuple[str, str, bytes]] = deque(maxlen=_MOST_PASSING)
-        self.passing_waits = asyncio.Event()
+        self.latest = Latest(self.counters)
         self.inbox = Inbox(self.station, self._handle, self.counters)
         self._planner = planner
         self._listeners: list[Listener] = []
@@ -120,10 +117,6 @@ class StationAgent:
         text = "pumpwatch has met an internal error, so its figures and alarms may be incomplete."
         self.report("error", text, "Watch the plant's own instruments, and report the error in the log.")
 
-    def send_passing(self, kind: str, topic: str, payload: bytes) -> None:
-        self.passing.append((kind, topic, payload))
-        self.passing_waits.set()
-
     def publish_state(self) -> None:
         try:
             self._keep_up(self._present_at)
@@ -189,7 +182,7 @@ class StationAgent:
         self._planner.run(job.work).add_done_callback(done)
 
     def _send_state(self, state: dict[str, Any]) -> None:
-        self.send_passing("state", f"{self.prefix}state", encode(state))
+        self.latest.send("state", f"{self.prefix}state", encode(state))
         self.tell(Message("state", state))
 
     def tell(self, message: Message) -> None:
