@@ -105,7 +105,7 @@ class Checklist:
         if travel.position is None:
             done = step.due and now >= step.last_mark + step.over + _UNSEEN_ALLOWANCE
         else:
-            if travel.has_left_for(step.target):
+            if travel.has_left_for(step.target, expected=step.due):
                 self._begin(step, now)
             done = (step.due or step.begun_at is not None) and travel.has_reached(step.target, now)
         if done:
@@ -118,7 +118,8 @@ class Checklist:
             self.hurried |= not step.due
 
     def _finish(self, step: Step, travel: Travel, now: float) -> None:
-        step.done_at, step.confirmed, travel.rest = now, travel.position is not None, step.target
+        step.done_at, step.confirmed = now, travel.position is not None
+        travel.rest_at(step.target)
 
     def _schedule(self, snapshot: Snapshot) -> None:
         now = snapshot.now.steady

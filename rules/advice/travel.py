@@ -25,6 +25,7 @@ class Travel:
     pump: str
     rest: float | None  # Where the plan last left it. None: a drive that has yet to be given a speed.
     position: float | None = None  # None: it cannot be seen.
+    _span: tuple[float, float] | None = None  # Its lowest and highest position since it came to `rest`.
     _mark: float | None = None
     _moved_at: float = -math.inf
     _astray_since: float | None = None
@@ -37,7 +38,10 @@ class Travel:
         valve = self.action == "set_valve"
         self.position = snapshot.signals.value(f"{self.pump}.{'valve' if valve else 'speed'}")
         if not valve and not snapshot.pumps[self.pump].running:
-            self.position = self.rest = None
+            self.position = self.rest = self._span = None
+        if self.position is not None:
+            low, high = self._span or (self.position, self.position)
+            self._span = min(low, self.position), max(high, self.position)
         if self._mark is None:
             self._mark = self.position
         elif self.position is not None and abs(self.position - self._mark) > self._within.exact:
@@ -46,10 +50,17 @@ class Travel:
     def is_still(self, now: float, for_seconds: float = _STILL_AFTER) -> bool:
         return now - self._moved_at >= for_seconds
 
-    def has_left_for(self, target: float) -> bool:
-        if self.position is None or self.rest is None:
+    def rest_at(self, target: float) -> None:
+        self.rest = target
+        self._span = None if self.position is None else (self.position, self.position)
+
+    def has_left_for(self, target: float, *, expected: bool) -> bool:
+        """Judged from where it really stood. A move that is not `expected` must be too large for noise."""
+        if self.position is None or self.rest is None or self._span is None:
             return False
-        return abs(self.rest - target) - abs(self.position - target) > self._within.exact
+        farthest = self._span[0] if target > self.rest else self._span[1]
+        gained = (self.position - farthest) * (1 if target > self.rest else -1)
+        return gained > (self._within.exact if expected else self._within.near)
 
     def has_reached(self, target: float, now: float, *, roughly: bool = False) -> bool:
         if self.position is None:

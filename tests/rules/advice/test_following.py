@@ -1,4 +1,6 @@
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.closed_loop.stations import variable_drives
 from tests.rules.advice.desk_top import BARE, NPSH, STOP_P2, WITH_VALVES, DeskTop, plan, switch, valve
@@ -196,3 +198,14 @@ def test_a_small_change_of_speed_is_not_done_before_it_is_made(tmp_path):
     assert desk.statuses == ["due", "pending"]
     desk.tell({"P1.speed": 98.2}, after=1)
     assert desk.statuses == ["done", "due"]
+
+
+@settings(max_examples=20)
+@given(st.lists(st.floats(-1.2, 1.2), min_size=30, max_size=30), st.floats(-1.5, 1.5))
+def test_a_jittering_valve_signal_is_not_taken_for_the_next_step(jitter, error):
+    desk = DeskTop().offered()
+    desk.move("P1", 50 + error, 15)
+    desk.wait(3)
+    for noise in jitter:
+        desk.tell({"P1.valve": 50 + error + noise}, after=1)
+    assert desk.statuses == ["done", "due", "pending", "pending"]
