@@ -58,12 +58,18 @@ def cavity_stands(line: Record, node: int, arriving: float, step: float) -> bool
 @kernel
 def _meet(line: Record, node: int, step: float) -> None:
     """Any node between the ends: a joint of unlike pipes, or one that may hold a cavity."""
-    wave, impedance = line.forward[SLIDE - line.slid + node], line.impedance[node - 1]
-    flow, vapour = flow_at(line, node), line.vapour_head[node]
-    head = wave - impedance * flow
-    boiling = head < vapour or line.cavity[node] > 0
-    if not (boiling and cavity_stands(line, node, (wave - vapour) / impedance, step)):
-        _send(line, node, head, flow, flow)
+    wave, upstream, downstream = (
+        line.forward[SLIDE - line.slid + node],
+        line.impedance[node - 1],
+        line.impedance[node],
+    )
+    flow, vapour, cavity = flow_at(line, node), line.vapour_head[node], line.cavity[node]
+    head = wave - upstream * flow
+    if (head < vapour or cavity > 0) and cavity_stands(line, node, (wave - vapour) / upstream, step):
+        return
+    # The last of a cavity is filled, not dropped: dropping it makes spikes that grow with the grid.
+    relief = cavity / step * upstream * downstream / (upstream + downstream)
+    _send(line, node, head - relief, flow + relief / upstream, flow - relief / downstream)
 
 
 @kernel

@@ -16,7 +16,7 @@ from rules.planning.steps import Step, Switch
 from rules.planning.switching import Question
 from rules.station import Station
 
-_MOMENTS = (120, 300, 900, 3600, 4 * 3600)  # s from now
+_MOMENTS = (30, 60, 120, 300, 900, 3600, 4 * 3600)  # s from now
 _MOVED = 0.1  # m of level that make a moment worth another search
 _MOST_RIVALS = 3
 _THRIFTIER, _AS_MUCH = 0.95, 0.9  # Shares of the asked pump's kWh per m3, and of its flow.
@@ -73,7 +73,9 @@ def later(
             way = "risen" if run.level > situation.level else "fallen"
             until = f"the level has {way} to {station.units.length(run.level)}, in about {duration(moment)}"
             summary = f"Wait to {action} {pump} until {until}, then ask again."
-            return replace(refused, verdict="wait", summary=summary, wait=moment)
+            return replace(
+                refused, verdict="wait", summary=summary, steps=(), advised=None, warnings=(), wait=moment
+            )
     return refused
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hydraulics.network import or_nan
 from rules.planning.bench import Bench
 from rules.planning.sequences import Script, round_up
 from rules.planning.settings import Position, Setting, Steady
@@ -14,6 +15,10 @@ from rules.planning.steps import Steps, end_of
 
 _HOLD_CARES = (1.5, 3.0, 6.0)
 _REOPENING_PACES = (15, 30, 60, 120, 300, 600)
+_REFILL_TIME, _FREEBOARD = (
+    1800.0,
+    0.3,
+)  # s and m: how long, and how near to overflow, a well may be left to fill.
 _NEARLY = 0.965  # A throttle that must stay anyway is not touched again to gain less than this.
 
 
@@ -40,6 +45,23 @@ class Goal:
             if clear:
                 self.care = care
                 break
+        if bench.model.stores and not bench.model.fed and self.final != widest:
+            self._count_on_refill(widest)
+
+    def _count_on_refill(self, widest: Setting) -> None:
+        """An inflow well that fills behind a throttle lets it open, as far as the inflow then keeps up."""
+        situation, intake = self.bench.situation, self.bench.plant.intake
+        assert intake is not None and intake.storage is not None
+        inflow = self.steady.flow(self.before, self.level) if situation.inflow is None else situation.inflow
+        stored = intake.storage.volume(self.level) + _REFILL_TIME * (inflow - self.lasting_flow(self.final))
+        highest = min(intake.storage.level(stored), or_nan(intake.overflow_level) - _FREEBOARD)
+        for share in (1.0, 0.5, 0.25) if highest > self.level else ():
+            level = self.level + share * (highest - self.level)
+            setting, clear = self.steady.restrain(widest, level, 1.0)
+            needed = self.steady.level_needed(setting, self.level, level, 1.0)
+            if clear and self.steady.flow(setting, needed) <= inflow:
+                self.final, self.care, self.steady.resting_level = setting, 1.0, level
+                return
 
     def _widest(self, name: str) -> Position:
         """A variable drive that starts may go as fast as those that run."""
@@ -92,18 +114,19 @@ class Goal:
             yield steps
             return
         trial = self.bench.trial(steps)
-        trace = (trial if trial.complete else self.bench.outcome(steps)).trace
-        assert trace is not None and self.care is not None
-        since = trace.times >= end_of(steps)
-        times, levels = trace.times[since], trace.levels[since]
+        times, levels = (trial if trial.complete else self.bench.outcome(steps)).levels_from(end_of(steps))
+        assert self.care is not None
         lowest, last = float(levels.min()), float(levels[-1])
+        if not self.bench.model.fed and self.steady.resting_level is not None:
+            last = max(lowest, min(last, self.steady.resting_level))
         needed = self.steady.level_needed(self.final, lowest, last, 0.8 * self.care)
         if needed is None:
             return
         for patience in (0.0, 0.5):
             level = math.ceil(100 * (needed + patience * (last - needed))) / 100
-            waits = needed > lowest + 0.005 and level < last
-            risen = float(times[np.nonzero(levels < level)[0][-1]]) if needed > lowest + 0.005 else 0.0
+            waits = needed > lowest + 0.005 and level < levels[-1]
+            reached = min(int(np.nonzero(levels < level)[0][-1]) + 1, len(times) - 1) if lowest < level else 0
+            risen = float(times[reached]) if needed > lowest + 0.005 else 0.0
             at = round_up(max(risen, end_of(steps) + 10 + 100 * patience)) if steps or risen else 0
             for pace in _REOPENING_PACES:
                 opening = Script(self.steady.pumps, hold, set(hold), at).move(self.final, pace).steps

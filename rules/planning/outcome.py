@@ -83,6 +83,7 @@ class Outcome:
     flow_final: float | None = None
     next_limit: NextLimit | None = None  # For an inflow well, after the time that was judged.
     trace: Trace | None = None
+    beyond: tuple[Floats, Floats] | None = None  # An inflow well's times and levels after its trace.
 
     def short_of(self, reserve: Reserve) -> list[Room]:
         return [room for room in self.rooms if room.code in reserve and not room.keeps(reserve[room.code])]
@@ -107,7 +108,16 @@ class Outcome:
 
     @property
     def harm(self) -> float:
-        return 5 * self.lasting_harm + sum(max(-room.least, 0.0) / _HARM[room.code] for room in self.rooms)
+        added = sum(max(min(room.initial, 0.0) - room.least, 0.0) / _HARM[room.code] for room in self.rooms)
+        return 5 * self.lasting_harm + added
+
+    def levels_from(self, time: float) -> tuple[Floats, Floats]:
+        """Times and levels, as far ahead as they are known."""
+        assert self.trace is not None
+        times, levels = self.trace.times, self.trace.levels
+        if self.beyond:
+            times, levels = np.append(times, self.beyond[0]), np.append(levels, self.beyond[1])
+        return times[times >= time], levels[times >= time]
 
     def npsh_margin(self, pump: str | None = None) -> float | None:
         margins = [r.least for r in self.rooms if r.code == "cavitation" and pump in (None, r.pump)]

@@ -24,7 +24,9 @@ from rules.station import Station
 
 __all__ = ["Plan", "Reason", "plan", "recheck", "recover", "warm_up"]
 
-_NO_LEVEL = Reason("well.level", "No advice: well.level is missing, and this intake has no resting level.")
+_NO_LEVEL = Reason(
+    "well.level", "No advice: well.level is missing, and the file does not say where it rests."
+)
 
 
 def plan(station: Station, situation: Situation, action: Switch, pump: str) -> Plan:

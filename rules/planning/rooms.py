@@ -85,7 +85,7 @@ def look_ahead(outcome: Outcome, run: Transient) -> None:
 
 
 def note_course(outcome: Outcome, plant: Plant, course: Course, since: float) -> None:
-    level = float(course.levels[0])
+    level, outcome.beyond = float(course.levels[0]), (since + course.times, course.levels)
     ahead = [(code, None, limit) for code, limit, sign in _level_limits(plant) if sign * (level - limit) > 0]
     pump_levels = [
         (r.code, r.pump, level - r.final) for r in outcome.rooms if r.code == "npsh" and 0 < r.final < 1e3

@@ -93,5 +93,5 @@ def least_harmful(goal: Goal, among: list[Candidate]) -> Steps:
     """Of a spread of the candidates, the first that does about as little harm as any."""
     spread = among[:: math.ceil(len(among) / _MOST_HARM_TRIALS)]
     harms = [goal.bench.outcome(candidate.steps).harm for candidate in spread]
-    best = next(it for it, harm in zip(spread, harms, strict=True) if harm <= 1.05 * min(harms) + 0.1)
+    best = next(it for it, harm in zip(spread, harms, strict=True) if harm <= 1.02 * min(harms) + 0.3)
     return goal.reopened_harmlessly(best.steps, best.hold)

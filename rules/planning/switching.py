@@ -29,6 +29,13 @@ class Question:
 
     def answer(self) -> Plan:
         goal, starting = self.goal, self._action == "start"
+        if starting and (
+            low := [it for it in self._direct.broken if it.code == "level_low" and it.initial < 0]
+        ):
+            summary = f"Do not start {self._pump}: {wording.already(low)}, and must rise first."
+            return Plan(
+                "no_go", summary, wording.reasons(low, self._direct, self._units), direct=self._direct
+            )
         if self._direct_meets(ENOUGH):
             return self._go()
         if starting and (goal.care is None or not self._adds_flow(goal.final)):
@@ -65,6 +72,10 @@ class Question:
         afterwards = self._reopening() if self._action == "start" else ()
         if afterwards:
             summary += f", and afterwards you can {wording.outline(afterwards, set(goal.after))}"
+        if direct.broken:
+            summary += (
+                f"; {wording.already(wording.gravest(direct.broken, direct))}, but this makes it no worse"
+            )
         summary += f"{wording.next_limit(direct.next_limit)}."
         reasons = wording.reasons(direct.broken, direct, self._units)
         plan = Plan(

@@ -82,7 +82,7 @@ def reason(room: Room, outcome: Outcome, units: DisplayUnits, would: str = "woul
     if room.least >= 0:
         return Reason(room.code, f"Only {amount} {would} be left to {limit}{whose}.", room.pump)
     if room.inherited:
-        text = f"The station is already {amount} past {limit}{whose}, and this makes it no worse."
+        text = f"{sentence(already([room]))}, by {amount}."
         return Reason(room.code, text, room.pump, 0.0)
     when = "" if room.broken_at is None else f" {after(room.broken_at)}"
     text = f"{sentence(harm([room], outcome, would))}{when}"
@@ -106,9 +106,19 @@ def after(seconds: float, word: str = "after") -> str:
     return "at once" if seconds < 2 else f"{word} {duration(seconds)}"
 
 
+def already(rooms: Sequence[Room]) -> str:
+    """Of limits of one kind that are broken before anything is done."""
+    pumps = [room.pump for room in rooms if room.pump]
+    subject = listed(pumps) or ("the level" if rooms[0].code.startswith("level") else "the pressure")
+    return f"{subject} {'are' if len(pumps) > 1 else 'is'} already past {_LIMIT_NAMES[rooms[0].code]}"
+
+
 def forecast(rooms: Sequence[Room], outcome: Outcome) -> str:
     """The gravest thing that is coming, and when."""
-    times = [room.broken_at for room in gravest(rooms, outcome) if room.broken_at is not None]
+    worst = gravest(rooms, outcome)
+    if all(room.initial < 0 for room in worst):
+        return already(worst)
+    times = [room.broken_at for room in worst if room.broken_at is not None]
     return harm(rooms, outcome, "will") + (f" {after(min(times), 'in')}" if times else "")
 
 
@@ -141,7 +151,8 @@ def outline(steps: Steps, running: set[str]) -> str:
             earlier[step.pump] = step.over
             continue
         phrase, stage = _phrase(step, step.pump in running), earlier.pop(step.pump, 0.0)
-        if step.over and step.pump in running and (step.pump in switched or step.over > 60):
+        paced = (step.pump in switched and step.level is None) or step.over > 60
+        if step.over and step.pump in running and paced:
             phrase += f"{' in two stages' if stage else ''} over {exact_duration(stage + step.over)}"
         told.append((phrase + (" once the level allows" if step.level is not None else ""), step.pump))
         if step.to is None:
