@@ -17,7 +17,7 @@ def rotor_inertia(power: float, speed: float) -> float:
     """Pump and motor in kg m2, from shaft power in W and speed in rad/s, by Thorley's correlations.
 
     >>> round(rotor_inertia(250e3, 1480 * math.pi / 30), 1)
-    11.0
+    10.9
     """
     kilowatts, rpm = power / 1000, speed * 30 / math.pi
     return 1.5e7 * math.pow(kilowatts / rpm**3, 0.9556) + 118 * math.pow(kilowatts / rpm, 1.48)

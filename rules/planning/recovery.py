@@ -149,5 +149,6 @@ def _without_steps(situation: Situation, direct: Outcome, event: Steps, news: st
     else:
         wait = max(1.0, *(room.broken_until or 0.0 for room in rooms))
         order = f"that passes by itself within {duration(wait)}, so there is nothing to do"
-    summary = f"{news} {wording.forecast(rooms, direct)}; {order}{wording.next_limit(None if lasting else direct.next_limit)}."
+    order += wording.next_limit(None if lasting else direct.next_limit)
+    summary = f"{news} {wording.forecast(rooms, direct)}; {order}."
     return Plan("wait" if wait else "no_go", summary, direct=direct, advised=direct, wait=wait)

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rules.planning.judging import VERDICT, _sustained
+from rules.planning.planner import recheck, recover, warm_up
+from tests.support.plans import INFLOW_WELL, ask, broken_by, moves, standing, variant
+from tests.support.stations import example
+
+WELL = example("paper-well")
+
+
+def after(station, running, action, pump, **options):
+    return recover(station, standing(station, running, **options), action, pump).payload()
+
+
+def test_an_unannounced_stop_throttles_at_once_and_reopens():
+    advice = after(WELL, "P1,P2", "stop", "P2")
+    first, last = advice["steps"]
+    assert (first["at_s"], first["pump"], last["to_percent"]) == (0, "P1", 100)
+    assert advice["reasons"][0]["in_s"] < 2
+    assert advice["summary"].startswith("P2 has stopped: P1 will cavitate at once")
+
+
+def test_a_harmless_start_needs_nothing():
+    advice = after(WELL, "P1", "start", "P2")
+    assert (advice["verdict"], advice["steps"]) == ("go", [])
+
+
+def test_a_shortfall_that_passes_by_itself_is_waited_out():
+    advice = after(example("batlava"), "P1,P2", "stop", "P2")
+    assert (advice["verdict"], advice["steps"]) == ("wait", [])
+    assert advice["wait_s"] < 15
+
+
+def test_a_start_that_drains_the_well_is_caught_in_time():
+    station = example("long-feed")
+    advice = after(station, "P1", "start", "P2")
+    assert advice["reasons"][0]["code"] == "level_low"
+    assert 20 < advice["reasons"][0]["in_s"] < 60
+    steps = [{"at_s": 0, "action": "start", "pump": "P2"}, *advice["steps"]]
+    assert broken_by(station, standing(station, "P1"), steps) == set()
+
+
+def test_a_power_failure_says_what_cannot_be_helped():
+    advice = after(WELL, "P1,P2", "trip", ("P1", "P2"))
+    assert (advice["verdict"], advice["steps"], advice["direct"]["violations"]) == (
+        "no_go",
+        [],
+        ["pressure_low"],
+    )
+
+
+def test_a_trip_on_an_inflow_well_gives_the_time_to_overflow_and_a_standby(tmp_path):
+    advice = after(variant(tmp_path, *INFLOW_WELL), "P1", "trip", "P1", level="100 m", inflow="100 l/s")
+    overflow = next(reason for reason in advice["reasons"] if reason["code"] == "level_high")
+    assert overflow["in_s"] == pytest.approx(100, abs=3)
+    assert advice["summary"].endswith("ask now to start P2.")
+
+
+def test_a_valve_reopened_too_early_is_throttled_again():
+    assert [reason.code for reason in recheck(WELL, standing(WELL, "P1", level="97.1 m"), [])] == ["npsh"]
+    assert moves(after(WELL, "P1", None, None, level="97.1 m"))[0][2] < 100
+
+
+def test_a_throttle_that_is_no_longer_needed_can_be_opened():
+    assert moves(after(WELL, "P1", None, None, level="99 m", valves=["P1=40"])) == [("set_valve", "P1", 100)]
+
+
+def test_steps_are_checked_again_from_where_the_station_is():
+    warm_up()
+    steps = ask(WELL, "P1,P2", "stop", "P2")["steps"]
+    assert recheck(WELL, standing(WELL, "P1,P2"), steps) == []
+    assert {(it.code, it.pump) for it in recheck(WELL, standing(WELL, "P1,P2"), steps[2:])} == {
+        ("npsh", "P1")
+    }
+
+
+@given(st.lists(st.floats(-5, 5), min_size=12, max_size=60), st.integers(0, 10))
+def test_the_sustained_room_is_the_least_of_each_windows_greatest(values, window):
+    rooms, verdict = np.array(values), np.empty(1, VERDICT)[0]
+    scratch = np.empty(len(rooms), np.int64), np.empty(len(rooms))
+    _sustained(np.arange(len(rooms), dtype=float), rooms, float(window), *scratch, verdict)
+    assert verdict["least"] == min(rooms[i - window : i + 1].max() for i in range(window, len(rooms)))
