@@ -52,7 +52,7 @@ def is_good(key: str, quality: Any) -> bool:
         return 0 <= code < 1 << 30
     if key == "qc":  # Siemens
         return code in (2, 3)
-    return code == 200 if key == "code" else 192 <= code <= 255  # ifm, or else OPC DA
+    return code in (0, 200) if key == "code" else 192 <= code <= 255  # ifm, or else OPC DA
 
 
 def flagged_bad(place: Found) -> bool:

@@ -8,7 +8,6 @@ from agent.gateways.decoded import Decoded, Refused
 from agent.gateways.devices import DeviceStatus
 from agent.gateways.mapped import MappedSignal, MappedTopic
 from agent.gateways.native import NativeReader
-from agent.gateways.payloads import check_size
 from agent.gateways.siemens import Metadata
 from agent.gateways.sparkplug.topics import Address, mapped_address
 from agent.gateways.stamps import StampReader
@@ -56,7 +55,6 @@ class Decoder:
         out = Decoded()
         for read in self._readers(topic):
             try:
-                check_size(payload)
                 read(topic, payload, retained, now, out)
             except Refused as refusal:
                 out.problems.append(refusal.about(topic))

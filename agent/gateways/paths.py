@@ -49,6 +49,8 @@ def compile_path(path: str) -> Finder:
     if _DOTTED.fullmatch(text):
         keys = [step[1] or step[2] for step in re.finditer(_STEP, text)]
         return lambda document: _follow((document,), keys)
+    if anywhere := re.fullmatch(r"\.\.(\w+)", text):
+        return lambda document: _everywhere((document,), anywhere[1], [])
     if tag := _TAG_QUERY_THEN_KEYS.fullmatch(f"${text}"):
         return _tag_finder(tag)
     return _query_finder(f"${text}")
@@ -74,6 +76,16 @@ def _follow(trail: Trail, keys: list[str]) -> list[Found]:
                 return found
             nearest = found
     return nearest or [Found(trail, whole, ABSENT)]
+
+
+def _everywhere(trail: Trail, key: str, found: list[Found]) -> list[Found]:
+    here = trail[-1]
+    if type(here) is dict and key in here:
+        found.append(Found(trail, key, here[key]))
+    for child in here.values() if type(here) is dict else here if type(here) is list else ():
+        if type(child) is dict or type(child) is list:
+            _everywhere((*trail, child), key, found)
+    return found
 
 
 def _tag_finder(query: re.Match[str]) -> Finder:

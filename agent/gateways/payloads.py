@@ -12,6 +12,7 @@ from agent.parsing.encoding import detect_encoding
 
 MOST_BYTES = 1_000_000
 MOST_DEPTH = 32
+MOST_PARTS = 50_000
 
 # Strings are matched so as to be passed over. The others are what C, Python and JavaScript print.
 _TOKEN = re.compile(
@@ -27,6 +28,7 @@ def check_size(payload: bytes) -> None:
 
 
 def read_text(payload: bytes) -> str:
+    check_size(payload)
     # C programs often send their string's closing NUL, which in a short text looks like UTF-16.
     plain = payload.rstrip(b"\0")
     data = payload if b"\0" in plain else plain
@@ -39,6 +41,11 @@ def read_document(payload: bytes) -> Any:
     >>> read_document(b'{"a": nan, "b": 2}'), read_document(b"RUN\\r\\n")
     ({'a': None, 'b': 2}, 'RUN')
     """
+    # Counting marks is quick, and bounds the work of every later step.
+    if len(payload) > MOST_PARTS:
+        check_size(payload)
+        if sum(map(payload.count, b",[{=\n")) > MOST_PARTS:
+            raise Refused("too_large", f"has more than about {MOST_PARTS:,} values; send fewer tags at once")
     try:
         document = orjson.loads(payload)
     except orjson.JSONDecodeError:

@@ -80,7 +80,9 @@ class Checkup:
             )
         age = signals.age(name) if sample.time is None else now.wall - sample.time
         mend = {
-            "impossible": "; check unit and scale",
+            "impossible": "; check unit and scale"
+            + (", or add floor if it is a depth" if unit == "m" else ""),
+            "bad": "; if it is not, say what is good with quality and good, or with words",
             "late": "; check its clock and timezone, or add time = false",
             "future": "; check its clock and timezone, or add time = false",
         }.get(quality, "")

@@ -56,6 +56,10 @@ def _members(trail: Trail, path: str, where: dict[str, Any]) -> Iterator[Leaf]:
         record = {"fields": record["fields"]}
     elif any(key in record and not isinstance(record[key], dict) for key in VALUE_KEYS):
         record = {key: value for key, value in record.items() if key not in (*QUALITY_KEYS, *_NAMING_KEYS)}
+    elif isinstance(record.get("errors"), dict) and isinstance(record.get("values"), dict):
+        # Neuron's error codes must not be offered as readings.
+        failed = dict.fromkeys(record["errors"], ABSENT)
+        record = {"values": failed | record["values"]}
     elif "error" in record and "name" in record:
         record = {"value": ABSENT}
     elif "StatusCode" in record and "Value" not in record:

@@ -7,7 +7,7 @@ from typing import Any
 from agent.gateways.conventions import usual_stamp
 from agent.gateways.decoded import Problem, Rebirth, Refused
 from agent.gateways.discovery.leaves import Leaf, leaves
-from agent.gateways.payloads import check_size, read_document
+from agent.gateways.payloads import read_document
 from agent.gateways.siemens import tag_ids
 from agent.gateways.sparkplug.catalogue import Catalogue
 from agent.gateways.sparkplug.topics import Address, address_of
@@ -62,7 +62,6 @@ class Survey:
             seen.first_at = seen.first_at if seen.messages else now.steady
             seen.messages, seen.last_at = seen.messages + 1, now.steady
         try:
-            check_size(payload)
             if address:
                 return self._sparkplug(address, payload, now)
             self._document(topic, payload, now)

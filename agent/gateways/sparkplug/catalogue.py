@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 from agent.gateways.decoded import Problem, Refused, shown
 from agent.gateways.sparkplug.wire import is_bad, members, text_of, value_of
 
-MOST_METRICS = 100_000  # Of one node.
-
 
 class Metric(NamedTuple):
     name: str
@@ -21,16 +19,20 @@ class Catalogue:
     def __init__(self, birth: Any = None) -> None:
         self.born = birth is not None
         self._names: dict[int, str] = {}
+        self._members: dict[str, list[str]] = {}  # Of each template.
         self.types: dict[str, int] = {}
-        for metric in birth.metrics[:MOST_METRICS] if birth else ():
+        for metric in birth.metrics if birth else ():
             name = text_of(metric.name)
             if metric.HasField("alias"):
                 self._names[metric.alias] = name
-            self.types.update((path, member.datatype) for path, member in members(name, metric))
+            types = {path: member.datatype for path, member in members(name, metric)}
+            self.types.update(types)
+            if name not in types:
+                self._members[name] = list(types)
 
     def read(self, payload: Any, wanted: Container[str] | None, problems: list[Problem]) -> list[Metric]:
         """The payload's current values. Historical ones say nothing of the present, and are left out."""
-        found, unknown = [], None
+        found, unknown, spoiled = [], None, set()
         for metric in payload.metrics:
             stem = text_of(metric.name) or (metric.HasField("alias") and self._names.get(metric.alias))
             if metric.is_historical:
@@ -39,10 +41,11 @@ class Catalogue:
                 unknown = metric.alias
                 continue
             # A null or bad template has no good members, whether or not it lists them.
-            if is_bad(metric) and stem not in self.types:
-                inside = [name for name in self.types if name.startswith(f"{stem}/")] or [stem]
-                time = _time(metric, payload)
+            if stem in self._members and is_bad(metric):
+                inside, time = () if stem in spoiled else self._members[stem], _time(metric, payload)
                 found += [Metric(name, None, time) for name in inside if wanted is None or name in wanted]
+                spoiled.add(stem)
+            if stem in spoiled:
                 continue
             for name, member in members(stem, metric):
                 if (wanted is None or name in wanted) and (is_bad(member) or member.WhichOneof("value")):

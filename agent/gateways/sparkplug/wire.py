@@ -7,7 +7,7 @@ from typing import Any
 from google.protobuf.message import DecodeError
 
 from agent.gateways.decoded import Refused
-from agent.gateways.payloads import MOST_BYTES
+from agent.gateways.payloads import MOST_BYTES, MOST_PARTS, check_size
 from agent.gateways.sparkplug.schema import Payload
 
 _BOOLEAN = 11
@@ -17,16 +17,19 @@ _GZIP_OR_ZLIB = 32 + zlib.MAX_WBITS
 
 
 def read_payload(data: bytes) -> Any:
+    check_size(data)
     try:
         payload = Payload.FromString(data)
-        if payload.uuid != b"SPBV1.0_COMPRESSED":
-            return payload
-        body = zlib.decompressobj(_GZIP_OR_ZLIB).decompress(payload.body, MOST_BYTES + 1)
-        if len(body) > MOST_BYTES:
-            raise Refused("too_large", f"unpacks to more than the limit of {MOST_BYTES:,} bytes")
-        return Payload.FromString(body)
+        if payload.uuid == b"SPBV1.0_COMPRESSED":
+            body = zlib.decompressobj(_GZIP_OR_ZLIB).decompress(payload.body, MOST_BYTES + 1)
+            if len(body) > MOST_BYTES:
+                raise Refused("too_large", f"unpacks to more than the limit of {MOST_BYTES:,} bytes")
+            payload = Payload.FromString(body)
     except (DecodeError, zlib.error):
         raise Refused("malformed", "is not a Sparkplug B payload") from None
+    if len(payload.metrics) > MOST_PARTS:
+        raise Refused("too_large", f"has more than the limit of {MOST_PARTS:,} metrics")
+    return payload
 
 
 def text_of(data: bytes) -> str:

@@ -1,10 +1,12 @@
 import json
-import subprocess
-import sys
+import threading
 import tomllib
 
 import pytest
+from typer.testing import CliRunner
 
+from agent.cli import build_app
+from agent.errors import InputError, RunError
 from agent.gateways.discovery.checkup import Checkup
 from agent.gateways.discovery.report import survey_lines
 from agent.gateways.discovery.survey import MOST_TOPICS, Survey
@@ -20,18 +22,8 @@ NOW = Instant(0.0, 1741082400.0)
 PASTED = ("Kepware IoT Gateway", "Neuron, tags format", "Telegraf", "Teltonika", "OPC UA PubSub", "Node-RED")
 
 
-def discover(*arguments, while_running=lambda: None):
-    command = [sys.executable, "-m", "agent", "discover", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        for _ in range(1200):
-            while_running()
-            try:
-                out, errors = process.communicate(timeout=0.1)
-                return process.returncode, out, errors
-            except subprocess.TimeoutExpired:
-                pass
-        process.kill()
-    raise TimeoutError(command)
+def discover(*arguments):
+    return CliRunner().invoke(build_app("discover"), ["discover", *map(str, arguments)])
 
 
 @pytest.mark.parametrize(("topic", "document"), [case[1:3] for case in CASES if case[0] in PASTED])
@@ -45,6 +37,12 @@ def test_each_printed_line_works_when_pasted(listener, topic, document):
         value, _ = station.hear(topic, data)["P1.current"]
         wordy = isinstance(seen.value, str) and not seen.value.replace(".", "").isdigit()
         assert value == (None if seen.bad or wordy else float(seen.value))
+
+
+def test_a_failed_neuron_tag_is_offered_by_its_value_not_its_error_code():
+    survey = Survey()
+    survey.hear("n", b'{"values": {}, "errors": {"Level": 3002}}', False, NOW)
+    assert survey_lines(survey)[3:] == ['"SIGNAL" = { topic = "n", path = "$.values.Level" }  # marked bad']
 
 
 def test_sparkplug_is_listed_by_name_and_asked_only_when_allowed():
@@ -73,6 +71,7 @@ def test_a_senders_text_stays_text_and_the_list_is_bounded():
     [
         ("well.level", 97.1, "good", ""),
         ("well.level", 2.1, "implausible", "floor"),
+        ("well.level", 89, "implausible", "far from the station file's 95.50 m"),
         ("P1.flow", 0.085, "good", ""),
         ("P1.flow", 85, "implausible", "curve's end"),
         ("P1.flow", 900, "implausible", "unit and scale"),
@@ -95,38 +94,45 @@ def test_plausibility(listener, signal, value, status, note):
     assert note in verdict.note
 
 
-def test_both_forms_of_the_command_over_a_broker(broker, tmp_path):
+@pytest.fixture
+def plant(broker):
+    """The options that listen to a broker on which a PLC publishes."""
+    stop = threading.Event()
+
+    def publish():
+        while not stop.wait(0.02):
+            probe.client.publish("plc/a", b'{"level": 2.1, "running": true}')
+
+    with Probe(broker) as probe:
+        publisher = threading.Thread(target=publish)
+        publisher.start()
+        yield "--broker", broker.url, "--seconds", 1
+        stop.set()
+        publisher.join()
+
+
+def test_the_command_lists_a_brokers_values(plant):
+    listing = discover(*plant, "--topic", "plc/#")
+    assert '"SIGNAL" = { topic = "plc/a", path = "$.level" }  # 2.1' in listing.stdout
+
+
+def test_the_command_checks_a_station_file(plant, tmp_path):
     mappings = """
 [signals]
 "well.level" = { topic = "plc/a", path = "level", floor = "95 m" }
 "P1.running" = { topic = "plc/a", path = "runing" }
 "P1.flow" = { topic = "plc/b" }
 """
-    station, options = (
-        edited(tmp_path, "paper-well", append=mappings),
-        ("--broker", broker.url, "--seconds", 1.5),
-    )
-    with Probe(broker) as probe:
-
-        def publish():
-            probe.client.publish("plc/a", b'{"level": 2.1, "running": true}')
-
-        listing = discover(*options, "--topic", "plc/#", while_running=publish)
-        checked = discover(station, *options, "--json", while_running=publish)
-        shown = discover(station, *options, while_running=publish)
-    assert (listing[0], checked[0], shown[0]) == (0, 0, 0)
-    assert '"SIGNAL" = { topic = "plc/a", path = "$.level" }  # 2.1' in listing[1]
-    signals = json.loads(checked[1])["signals"]
+    station = edited(tmp_path, "paper-well", append=mappings)
+    signals = json.loads(discover(station, *plant, "--json").stdout)["signals"]
     assert (signals["well.level"]["status"], signals["well.level"]["value"]) == ("good", 97.1)
     assert "check the path" in signals["P1.running"]["note"]
     assert "nothing came on plc/b" in signals["P1.flow"]["note"]
     assert signals["P2.running"]["status"] == "missing"
-    assert "97.10 m" in shown[1]
+    assert "97.10 m" in discover(station, *plant).stdout
 
 
-def test_bad_input_and_no_broker_have_their_exit_statuses():
+def test_bad_input_and_no_broker_are_told_apart():
     nowhere = ("--broker", f"mqtt://127.0.0.1:{free_port()}")
-    assert discover(*nowhere, "--topic", "a/#/b")[0] == 2
-    status, out, errors = discover(*nowhere)
-    assert (status, out) == (1, "")
-    assert "cannot listen" in errors
+    assert isinstance(discover(*nowhere, "--topic", "a/#/b").exception, InputError)
+    assert isinstance(discover(*nowhere).exception, RunError)

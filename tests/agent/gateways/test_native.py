@@ -52,7 +52,8 @@ def test_every_usual_form_of_time(listener, time):
         (b'{"values": {"well.level": 97', "malformed", "not valid JSON"),
         (b" " * 1_000_001, "too_large", "1,000,000 bytes"),
         (b'{"values": {}, "a": ' + b"[" * 32 + b"]" * 32 + b"}", "too_large", "32 levels"),
-        (b"[" * 500_000, "malformed", "not valid JSON"),
+        (b"[" * 5000, "malformed", "not valid JSON"),
+        (b"[" + b"nan," * 50_001 + b"1]", "too_large", "50,000 values"),
         (
             json.dumps({"values": dict.fromkeys(map(str, range(5001)), 1)}).encode(),
             "too_large",
