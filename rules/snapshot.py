@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 from hydraulics.network import Network
@@ -66,7 +65,7 @@ class Outlook:
     extrapolated: bool = False  # The level is, or will be, outside the storage table.
 
 
-@dataclass
+@dataclass(slots=True)
 class Snapshot:
     now: Instant
     signals: SignalTable
@@ -76,8 +75,8 @@ class Snapshot:
     inflow: float | None  # Into the well: through the feed pipe, or an inflow well's inflow.
     flow: float | None  # Through the main.
     disturbed_at: float  # Steady time of the last switching, or of a valve or speed on the move.
-    forecast: Callable[["Snapshot"], Outlook]
+    forecast: Callable[["Snapshot"], Outlook]  # Computes once, and only if asked.
 
-    @cached_property
+    @property
     def outlook(self) -> Outlook:
         return self.forecast(self)

@@ -1,6 +1,8 @@
 """Reading a TOML file into a schema, with errors that name the file, the key and the mend."""
 
+import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,6 +15,8 @@ from agent.station_file.fields import KeyProblem
 
 MOST_BYTES = 2_000_000
 _MOST_ERRORS = 10
+# Western words have few accents in a row. Comments may be garbled without harm.
+_NOT_WESTERN = re.compile(r"^[^#\n]*?([^\x00-\x7f]{3}|\ufffd)", re.MULTILINE)
 _Model = TypeVar("_Model", bound=BaseModel)
 _PLAIN_WORDS = {
     "missing": "is missing; add it",
@@ -35,8 +39,15 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
     if len(data) > MOST_BYTES:
         raise InputError(f"{path}: is over the limit of {MOST_BYTES // 1_000_000} MB; is it the right file?")
-    text = data.decode(detect_encoding(data), errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    encoding = detect_encoding(data)
+    text = unicodedata.normalize("NFC", data.decode(encoding, errors="replace"))
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+    if encoding == "cp1252" and (garbled := _NOT_WESTERN.search(text)):
+        line = text.count("\n", 0, garbled.end()) + 1
+        raise InputError(f"{path}: line {line} is in a code page that cannot be told; save the file as UTF-8")
+    if not text.strip():
+        raise InputError(f"{path}: is empty; is it the right file?")
+    return text
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -64,7 +64,9 @@ class StationTable(Table):
     @field_validator("format", mode="before")
     @classmethod
     def _known_format(cls, number: Any) -> Any:
-        if type(number) is not int or number != FORMAT:
+        if type(number) is not int:
+            raise ValueError(f"must be a whole number without quotes; write format = {FORMAT}")
+        if number != FORMAT:
             raise ValueError(f"{number!r} is not known; write format = {FORMAT}, or upgrade pumpwatch")
         return number
 

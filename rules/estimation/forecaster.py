@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,23 @@ _NINETY_PERCENT = 1.645  # Standard deviations either side.
 _CHANGE_ERROR = 0.06  # A standard deviation, as a share of the forecast change.
 _HORIZONS = np.array(HORIZONS, dtype=float)
 _HOUR = np.array([0.0, HORIZONS[-1]])
+_MOMENT, _FLOW_NOISE = 0.2, 0.03  # s, and a share of the flow
+
+_Values = tuple[float | None, ...]
+
+
+class _Tracked(NamedTuple):
+    at: float
+    levels: _Values
+    flows: _Values
+    inflow: float | None
+
+
+def _alike(these: _Values, those: _Values, share: float, amount: float) -> bool:
+    for this, that in zip(these, those, strict=True):
+        if this != that and (this is None or that is None or abs(this - that) > amount + share * abs(that)):
+            return False
+    return True
 
 
 class Forecaster:
@@ -38,9 +56,35 @@ class Forecaster:
         self._draw: Draw | None = None
         self._readings = self._basin_readings = 0
         self._moved_at = -math.inf
+        self._tracked: _Tracked | None = None
+        self._outlook: Outlook | None = None
 
     def track(self, snapshot: Snapshot) -> None:
         """Follow the well up to this instant, and give the snapshot its inflow."""
+        draw, last = self._flows.draw, self._tracked
+        flows = (snapshot.inflow, snapshot.flow, draw and draw.fixed)
+        levels = (snapshot.level, snapshot.signals.value("basin.level"))
+        if last and self._says_nothing_new(snapshot, last, levels, flows):
+            snapshot.inflow = last.inflow
+            return
+        self._outlook = None
+        self._follow(snapshot)
+        self._tracked = _Tracked(snapshot.now.steady, levels, flows, snapshot.inflow)
+
+    def outlook(self, snapshot: Snapshot) -> Outlook:
+        if self._outlook is None:
+            self._outlook = self._forecast(snapshot)
+        return self._outlook
+
+    def _says_nothing_new(self, snapshot: Snapshot, last: _Tracked, levels: _Values, flows: _Values) -> bool:
+        """Readings moments apart that differ only by noise would give the same forecast."""
+        if snapshot.now.steady - last.at >= _MOMENT or snapshot.disturbed_at != self._moved_at:
+            return False
+        reservoir = self._intake is not None and self._intake.kind == "reservoir"
+        noise = 0.0 if reservoir else 4 * self._noise.deviation  # A reservoir's forecast is its reading.
+        return _alike(levels, last.levels, 0.0, noise) and _alike(flows, last.flows, _FLOW_NOISE, 0.0)
+
+    def _follow(self, snapshot: Snapshot) -> None:
         level, signals, now = snapshot.level, snapshot.signals, snapshot.now.steady
         self._draw, is_new = None, False
         if level is not None and signals.readings["well.level"].count != self._readings:
@@ -60,7 +104,7 @@ class Forecaster:
         if level is not None and is_new and self._band.wants_forecast(now):
             self._band.promise(now, level, snapshot.outlook.points)
 
-    def outlook(self, snapshot: Snapshot) -> Outlook:
+    def _forecast(self, snapshot: Snapshot) -> Outlook:
         if snapshot.level is None or self._intake is None:
             return Outlook()
         if self._intake.kind == "reservoir":

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 from hydraulics.network import Network
 from hydraulics.plant import Plant
@@ -23,8 +24,12 @@ class Corrections:
     suction: dict[str, float] = field(default_factory=dict)
     head: dict[str, float] = field(default_factory=dict)
 
-    def factors(self) -> tuple[float, ...]:
-        return (self.feed, self.area, self.main, *self.suction.values(), *self.head.values())
+    def in_steps(self) -> list[float]:
+        """Each factor, counted in the least change of it that moves a result noticeably."""
+        pumps = [factor / 0.02 for factor in self.suction.values()] + [
+            factor / 0.0004 for factor in self.head.values()
+        ]
+        return [self.feed / 0.001, self.area / 0.005, self.main / 0.003, *pumps]
 
 
 class Model:
@@ -38,14 +43,19 @@ class Model:
         self.filed_air_pressure = plant.air_pressure
         self._plant = plant
         self._kind = plant.intake.kind if plant.intake else None
-        self._factors = self.corrections.factors()
+        self._factors = self.corrections.in_steps()
         self._packed_at = -math.inf
         self._levels: tuple[object, ...] = ()
 
     def refresh(self, signals: SignalTable, level: float | None) -> None:
         self._follow_surroundings(signals)
-        if signals.now - self._packed_at >= _REBUILD_EVERY and self._factors != self.corrections.factors():
-            self._pack(signals.now)
+        if signals.now - self._packed_at >= _REBUILD_EVERY:
+            self._packed_at, pairs = (
+                signals.now,
+                zip_longest(self._factors, self.corrections.in_steps(), fillvalue=0.0),
+            )
+            if any(abs(packed - learned) > 1 for packed, learned in pairs):
+                self._pack(signals.now)
         outlet, source, offset = signals.value("outlet.level"), None, 0.0
         self.knows_outlet = outlet is not None or "outlet.level" not in signals.readings
         if self._kind == "reservoir":
@@ -86,4 +96,4 @@ class Model:
             suction=learned.suction,
             head=learned.head,
         )
-        self._packed, self._packed_at, self._factors = Network(plant), now, learned.factors()
+        self._packed, self._packed_at, self._factors = Network(plant), now, learned.in_steps()

@@ -134,6 +134,16 @@ def test_an_error_names_the_file_the_key_and_the_mend(tmp_path, old, new, said):
     assert said in str(error.value)
 
 
+def test_names_keep_their_accents_or_the_encoding_is_refused(tmp_path):
+    path = tmp_path / "named.toml"
+    for saved in ("Pa\u0308a\u0308asema".encode(), "Pääasema".encode("cp1252")):
+        path.write_bytes(b'format = 1\nname = "' + saved + b'"\n[pumps.P1]')
+        assert load_station(path).station.name == "Pääasema"
+    path.write_bytes('format = 1\nname = "Насосная"\n[pumps.P1]'.encode("cp1251"))
+    with pytest.raises(InputError, match=r"line 2 .* save the file as UTF-8"):
+        load_station(path)
+
+
 def test_a_missing_or_huge_file_is_refused(tmp_path):
     with pytest.raises(InputError, match="check the path"):
         load_station(tmp_path / "none.toml")
