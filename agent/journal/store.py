@@ -34,8 +34,9 @@ class Store:
         self._written: dict[str, str] = {}
         try:
             self._inode = path.stat().st_ino
-            self.last_id = last_id(self.database)
             self.delivered: int = self.database.execute("SELECT delivered FROM outbox").fetchone()[0]
+            # A file that replaced a lost one may have a mark and no entries yet.
+            self.last_id = max(last_id(self.database), self.delivered)
             sizes = self.database.execute(f"SELECT {_IS_ALARM}, sum({_SIZE}) FROM entries GROUP BY 1")
             self._sizes = {False: 0, True: 0} | {bool(alarms): size for alarms, size in sizes}
         except BaseException:

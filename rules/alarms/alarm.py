@@ -11,7 +11,8 @@ from rules.display import iso_time
 from rules.events import Instant, Message
 
 EASING_TIME = 120.0  # A priority falls, and a cause is forgotten, only after so long.
-RESTATE_EVERY = 300.0
+# A text that has gone out of date is sent again, at intervals that double.
+_FIRST_RESTATING, _LONGEST_RESTATING = 300.0, 21600.0
 
 
 class Alarm:
@@ -31,6 +32,7 @@ class Alarm:
         self.delays = Delays()
         self._worst_at: float | None = None
         self._told_text, self._told_at = "", -math.inf
+        self._restate_after = _FIRST_RESTATING
 
     def judge(self, condition: Condition, now: Instant, off_delay: float) -> Change | None:
         """Follow the cause, and give the change that it has made."""
@@ -56,6 +58,8 @@ class Alarm:
             self.operator = self.note = self.shelved_until = None
         self.state, self.change, self.changed_at = after, change, now.wall
         self._told_text, self._told_at = self.finding.text, now.steady
+        doubled = min(2 * self._restate_after, _LONGEST_RESTATING)
+        self._restate_after = doubled if change == "updated" else _FIRST_RESTATING
         return change
 
     def message(self) -> Message:
@@ -124,7 +128,9 @@ class Alarm:
         if worse:
             return self.move("worsened", now)
         aged = (
-            finding.ages and finding.text != self._told_text and now.steady - self._told_at >= RESTATE_EVERY
+            finding.ages
+            and finding.text != self._told_text
+            and now.steady - self._told_at >= self._restate_after
         )
         return self.move("updated", now) if eased or aged else None
 

@@ -49,4 +49,4 @@ class Average:
         self._at = max(self._at, now) if self._at > -math.inf else self._at
 
     def memory(self) -> dict[str, Any]:
-        return {"values": [float(f"{value:.4g}") for value in self.values], "seen_s": round(self._seen)}
+        return {"values": list(self.values), "seen_s": self._seen}

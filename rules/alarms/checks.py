@@ -20,7 +20,7 @@ from rules.snapshot import Snapshot
 from rules.station import Station
 
 MEMORY_VERSION = 1
-_SIGNALS_EVERY, _WEAR_EVERY = 2.0, 5.0
+_SIGNALS_EVERY, _WEAR_EVERY = 2.0, 10.0
 # After a restart, a signal that is neither mapped nor heard for so long has been taken out.
 FORGET_AFTER = 86400.0
 

@@ -78,4 +78,5 @@ class Efficiency:
                 efficiency_percent=round(100 * actual, 1),
                 curve_efficiency_percent=round(100 * expected, 1),
             ),
+            ages=True,
         )

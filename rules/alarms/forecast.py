@@ -26,12 +26,16 @@ class LevelForecast:
         self._running: dict[str, bool] = {}
         self._condition = Condition(_KIND, _KIND, None)
         self._at = self._disturbed_at = -math.inf
+        self._read_at: float | None = None
 
     def assess(self, snapshot: Snapshot) -> Condition:
         if self._cycles:
             self._note_switching(snapshot)
         now, unknown = snapshot.now.steady, snapshot.level is None or self._condition.present is None
-        if unknown or now - self._at >= _EVERY or snapshot.disturbed_at != self._disturbed_at:
+        # Between readings the outlook only runs on from the last one, which is no ground to clear.
+        due = now - self._at >= _EVERY and snapshot.signals.newest_time != self._read_at
+        if unknown or due or snapshot.disturbed_at != self._disturbed_at:
+            self._read_at = snapshot.signals.newest_time
             self._at, self._disturbed_at, self._condition = now, snapshot.disturbed_at, self._judge(snapshot)
         return self._condition
 

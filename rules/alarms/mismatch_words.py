@@ -44,7 +44,7 @@ def word_mismatch(
         text = f"The main's gauge reads {pressure} than it should at this flow."
         suspect = "a burst or an open washout" if low else "a partly closed valve, trapped air or a blockage"
         action = f"Look for {suspect} along the main, then check the gauge."
-    return Finding(priority, text, action, evidence | {"compared": subject}, causes=(subject,))
+    return Finding(priority, text, action, evidence | {"compared": subject}, causes=(subject,), ages=True)
 
 
 def _suction_remedy(pumps: list[str], low: bool) -> str:

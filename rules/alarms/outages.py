@@ -42,11 +42,12 @@ class Outages:
             self._began = signals.now
         troubled = {name: outage for outage in self._outages for name in outage.troubles}
         for name, reading in signals.readings.items():
-            if signals.value(name) is not None and name not in frozen:
+            good = signals.value(name) is not None
+            if good and name not in frozen:
                 if name in troubled:
                     self._recover(name, troubled[name], signals.now)
                 continue
-            trouble = "frozen" if signals.value(name) is not None else signals.quality(name)
+            trouble = "frozen" if good else signals.quality(name)
             self._good_since.pop(name, None)
             if name in troubled and (trouble != "awaited" or troubled[name].began > -math.inf):
                 troubled[name].troubles[name] = trouble

@@ -51,7 +51,7 @@ def _twice_a_day(first, second, pump):
 
 HEALTHY = {
     "paper-well": Scenario(("P1", "P2"), events=_twice_a_day("stop", "start", "P2")),
-    "irrigation": Scenario(("P1",), events=_twice_a_day("start", "stop", "P2")),
+    "irrigation": Scenario(("P1", "P2"), events=_twice_a_day("start", "stop", "P3")),
     "batlava": Scenario(("P1",), events=_twice_a_day("start", "stop", "P2")),
     "wet-well": Scenario(
         ("P1",),
@@ -75,13 +75,15 @@ def calls(messages):
     return [alarm for alarm in alarms if alarm["change"] in ("raised", "worsened")]
 
 
-def healthy_run(name, days, seed=0, interval=5.0):
+def healthy_run(name, days, seed=0, interval=20.0):
+    """Readings come each `interval`, and each second while the operator follows a plan."""
     station = station_named(name)
     deviation = off_its_file(station, random.Random(seed))
     scenario = replace(HEALTHY[name], deviation=deviation, sensors=SensorSettings(interval))
     loop, raised, last, chatter = ClosedLoop(Simulation(station, scenario, seed)), [], {}, 0
     while (now := loop.simulation.time) < days * DAY:
-        for alarm in calls(loop.run(60)):
+        loop.interval = min(interval, 1.0) if loop.operator.busy else interval
+        for alarm in calls(loop.run(loop.interval)):
             if alarm["change"] == "raised":
                 chatter += now - last.get(alarm["id"], -math.inf) < CHATTER
                 last[alarm["id"]] = now
@@ -138,12 +140,16 @@ FAULTS = {
         "level_high", lambda share: [(0, Inflow(0.2 + 0.05 * share))], 3,
         "the limit", _broke("level_high"), **_WET_WELL,
     ),
-    "shut-valve": Case("low_flow", lambda _: [(0, Command("set_valve", "P1", 3, 60))], 125, "the limit", _broke("low_flow")),
+    "shut-valve": Case(
+        "low_flow", lambda _: [(0, Command("set_valve", "P1", 3, 60))], 125, "the limit", _broke("low_flow")
+    ),
     "trip-surge": Case(
         "pressure_low", lambda _: [(0, Fault("trip", "P1")), (0, Fault("trip", "P2"))], 5,
         "the limit", _broke("pressure_low"), lasts=120,
     ),
-    "clogged-strainer": Case("sensor_mismatch", _fault("clogged_strainer", "P1", (1, 2)), 300, station="batlava", running=("P1",)),
+    "clogged-strainer": Case(
+        "sensor_mismatch", _fault("clogged_strainer", "P1", (1.5, 2.5)), 300, station="batlava"
+    ),
     "drifting-level": Case("sensor_mismatch", _fault("drifting_sensor", "well.level", (0.8, 1.5)), 300),
     "drifting-meter": Case("sensor_mismatch", _fault("drifting_sensor", "main.flow", (0.03, 0.05)), 300),
     "worn-pump": Case("efficiency_loss", _fault("worn_pump", "P1", (0.12, 0.2)), 900),

@@ -8,17 +8,17 @@ from collections import Counter
 from tests.support.alarm_trials import FAULTS, HEALTHY, fault_trial, healthy_run
 
 
-def report_healthy(names, days):
+def report_healthy(names, days, interval):
     missed = False
     for name in names:
-        run = healthy_run(name, days)
+        run = healthy_run(name, days, interval=interval)
         kinds = Counter(alarm["id"] for _, alarm in run.raised)
         good = run.cavitation == 0 and run.chatter == 0 and len(run.raised) < days and run.switchings >= days
         missed |= not good
         print(
-            f"{name}, {days:g} days, {run.switchings} switchings: {len(run.raised)} alarms {dict(kinds) or ''},"
-            f" {run.cavitation} of cavitation, {run.chatter} chattering; the plant broke {run.breaches} limits"
-            f"{'' if good else ' MISSED'}",
+            f"{name}, {days:g} days, {run.switchings} switchings: {len(run.raised)} alarms"
+            f" {dict(kinds)}, {run.cavitation} of cavitation, {run.chatter} chattering;"
+            f" the plant broke {run.breaches} limits{'' if good else ' MISSED'}",
             flush=True,
         )
     return missed
@@ -45,11 +45,13 @@ def report_faults(names, seeds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=float, default=30)
+    parser.add_argument("--interval", type=float, default=20, help="seconds between readings on calm days")
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--stations", nargs="*", choices=HEALTHY, default=list(HEALTHY))
     parser.add_argument("--faults", nargs="*", choices=FAULTS, default=list(FAULTS))
     options = parser.parse_args()
-    return int(report_healthy(options.stations, options.days) | report_faults(options.faults, options.seeds))
+    missed = report_healthy(options.stations, options.days, options.interval)
+    return int(report_faults(options.faults, options.seeds) or missed)
 
 
 if __name__ == "__main__":
