@@ -5,8 +5,10 @@ from typing import Any
 
 from rules.alarms.alarm import Alarm
 from rules.alarms.condition import Condition
+from rules.alarms.overdue import any_overdue
 from rules.alarms.states import BY_OPERATOR
 from rules.events import AlarmCommand, Instant, Message
+from rules.signals import SignalTable
 from rules.station import Station
 
 MEMORY_VERSION = 1
@@ -19,7 +21,7 @@ class AlarmBoard:
         kept = memory["alarms"] if memory and memory.get("version") == MEMORY_VERSION else {}
         self._settings = station.alarms
         self._alarms = {name: Alarm.recall(name, each) for name, each in kept.items()}
-        pumps = station.plant.names
+        self._pumps = pumps = set(station.plant.names)
         self._orphans = [name for name in kept if "." in name and name.partition(".")[0] not in pumps]
         self._timing: set[str] = set()  # Alarms whose delays may be running.
         # The steady time at which each shelving ends; None until the first event after a restart.
@@ -32,7 +34,10 @@ class AlarmBoard:
         """Whether an on or off delay is running, so that time alone may change an alarm."""
         return any(self._alarms[name].delays.running for name in self._timing)
 
-    def update(self, conditions: Iterable[Condition], now: Instant) -> list[Message]:
+    def update(
+        self, conditions: Iterable[Condition], now: Instant, signals: SignalTable | None = None
+    ) -> list[Message]:
+        """With `signals`, an off delay stands still while a reading is overdue."""
         messages = self._retire_orphans(now) if self._orphans else []
         unheard, self._timing = self._timing, set()
         for condition in conditions:
@@ -42,6 +47,8 @@ class AlarmBoard:
             if alarm.state == "normal" and not condition.present and not condition.in_dead_band:
                 continue
             self._timing.add(alarm.id)
+            if signals and alarm.active and alarm.delays.running and self._is_blind(alarm, signals):
+                alarm.delays.pause(now.steady)
             if alarm.judge(condition, now, self._settings.off_delay):
                 messages.append(alarm.message())
         for name in unheard - self._timing:
@@ -73,6 +80,10 @@ class AlarmBoard:
     def memory(self) -> dict[str, Any]:
         standing = {name: alarm.memory() for name, alarm in self._alarms.items() if alarm.state != "normal"}
         return {"version": MEMORY_VERSION, "alarms": standing}
+
+    def _is_blind(self, alarm: Alarm, signals: SignalTable) -> bool:
+        pump = alarm.id.partition(".")[0]
+        return any_overdue(signals, self._pumps - {pump} if pump in self._pumps else set())
 
     def _end_shelvings(self, now: Instant) -> list[Message]:
         messages = []

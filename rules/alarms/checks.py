@@ -32,7 +32,7 @@ class Checks:
         self._station = station
         self._limits = [PumpLimits(station, pump) for pump in pumps]
         self._pressure = PressureLimits(station)
-        self._grounds = Grounds(kept.get("grounds", {}))
+        self._grounds = Grounds(station.alarms.off_delay, kept.get("grounds", {}))
         self._forecast = LevelForecast(station, kept.get("switching_levels_m", {}))
         self._starts = {pump.name: Starts(pump, kept.get("starts", {}).get(pump.name, [])) for pump in pumps}
         self._efficiency = {

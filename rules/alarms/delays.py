@@ -24,6 +24,10 @@ class Delays:
     def interrupt(self) -> None:
         self._lasted = None
 
+    def pause(self, now: float) -> None:
+        """The time up to now does not count."""
+        self._at = now
+
     def raises(self, condition: Condition, now: float) -> bool:
         """For an alarm that is not active."""
         if condition.present:

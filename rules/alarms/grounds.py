@@ -1,6 +1,7 @@
 """The instruments that a limit alarm was raised on. The model standing in for a lost one clears nothing."""
 
 from rules.alarms.condition import Condition
+from rules.alarms.delays import CHATTER_OFF_DELAY
 from rules.signals import SignalTable
 
 _FLOW = ("{}.flow", "main.flow")
@@ -16,7 +17,9 @@ _INSTRUMENTS = {
 
 
 class Grounds:
-    def __init__(self, memory: dict[str, list[str]]) -> None:
+    def __init__(self, off_delay: float, memory: dict[str, list[str]]) -> None:
+        self._kept_for = off_delay + CHATTER_OFF_DELAY
+        self._absent_since: dict[str, float] = {}
         self._grounds = {name: list(signals) for name, signals in memory.items()}
 
     def vet(self, condition: Condition, signals: SignalTable) -> Condition:
@@ -29,10 +32,20 @@ class Grounds:
             self._grounds[condition.id] = [name for name in names if signals.value(name) is not None][:1]
         elif grounds is not None and condition.present is False:
             if not condition.suppressed and any(signals.value(name) is None for name in grounds):
+                self._absent_since.pop(condition.id, None)
                 return Condition(condition.id, condition.kind, None)
-            if not condition.in_dead_band:
-                del self._grounds[condition.id]
+            self._note_absence(condition, signals.now)
+        elif grounds:
+            self._absent_since.pop(condition.id, None)
         return condition
+
+    def _note_absence(self, condition: Condition, now: float) -> None:
+        """The grounds are kept for as long as the alarm may still be waiting to clear."""
+        if condition.in_dead_band:
+            self._absent_since.pop(condition.id, None)
+        elif condition.suppressed or now - self._absent_since.setdefault(condition.id, now) > self._kept_for:
+            del self._grounds[condition.id]
+            self._absent_since.pop(condition.id, None)
 
     def forget(self, known: set[str]) -> None:
         self._grounds = {name: each for name, each in self._grounds.items() if known.issuperset(each)}

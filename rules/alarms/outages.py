@@ -6,6 +6,7 @@ from typing import Any
 
 from rules.alarms.condition import Condition
 from rules.alarms.outage_words import word_outage
+from rules.alarms.overdue import is_overdue
 from rules.signals import Reading, SignalTable
 from rules.snapshot import Snapshot
 from rules.station import Station
@@ -112,7 +113,7 @@ class Outages:
         unheard = all(trouble in (*_UNHEARD, "lost") for trouble in outage.troubles.values())
         outage.silent = unheard and not any(each.at >= recent or each.held for each in good)
         owners = {self._owner_of(name) for name in outage.troubles}
-        owners |= {self._owner_of(each.name) for each in good if _is_overdue(each, signals.now)}
+        owners |= {self._owner_of(each.name) for each in good if is_overdue(each, signals)}
         outage.owner = owners.pop() if len(owners) == 1 and not outage.silent else _STATION
 
     def _owner_of(self, signal: str) -> str:
@@ -134,9 +135,3 @@ class Outages:
         causes = tuple(each.cause for each in outages)
         finding = word_outage(signals, failing, causes, any(each.silent for each in outages))
         return Condition(name, "signal", True, finding)
-
-
-def _is_overdue(reading: Reading, now: float) -> bool:
-    if reading.held or reading.policy.on_change or not reading.gaps:
-        return False
-    return now - reading.at > max(2 * max(reading.gaps), _GATHER)

@@ -170,7 +170,7 @@ class Trial(NamedTuple):
     alarms: list
 
 
-def fault_trial(name, seed, calm=600.0):
+def fault_trial(name, seed, calm=300.0):
     case, chance = FAULTS[name], random.Random(f"{name} {seed}")
     station, struck = station_named(case.station), calm + chance.randrange(60)
     events = tuple(Scheduled(struck + after, what) for after, what in case.happenings(chance.random()))

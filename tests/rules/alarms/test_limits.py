@@ -121,3 +121,9 @@ def test_a_fault_of_the_agent_is_an_alarm_that_a_restart_ends(room):
     assert room.active()["agent_journal"]["text"] == "The disk is full."
     room.crash()
     assert not room.feed({}, 40).active()
+
+
+@pytest.mark.parametrize("still_heard", [{}, CALM], ids=["gateway", "gauge"])
+def test_an_off_delay_does_not_run_out_on_a_dead_signals_last_reading(room, still_heard):
+    room.feed(CALM | LOW_SUCTION, 20).feed(CALM | GOOD_SUCTION, 8).feed(still_heard, 200)
+    assert room.changes("P1.npsh") == [(2, "raised")]
