@@ -23,7 +23,8 @@ _NEARLY = 0.965  # A throttle that must stay anyway is not touched again to gain
 
 
 class Goal:
-    """`running` are the pumps that run afterwards. `reopen` lets throttled valves open further.
+    """`running` are the pumps that run afterwards. `reopen` lets throttled valves open further; a starved
+    pump's always may.
 
     `final` is the widest setting that is clear for good, and `care` the share of the steady reserve
     that it keeps. Where no setting is clear, `care` is None and `final` is the least bad.
@@ -38,7 +39,10 @@ class Goal:
         self.before = {name: at for name, at in self.positions.items() if pumps[name].running}
         self.after = {name: at for name, at in self.positions.items() if name in running}
         self.level = self.steady.point(self.before, bench.situation.level).level
-        widest = {name: self._widest(name) if reopen else at for name, at in self.after.items()}
+        starved = self.steady.point(self.after, self.level).starved
+        widest = {
+            name: self._widest(name) if reopen or starved[name] else at for name, at in self.after.items()
+        }
         self.care: float | None = None
         for care in (1.0, 0.2):
             self.final, clear = self.steady.restrain(widest, self.steady.resting_level, care)

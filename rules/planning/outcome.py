@@ -53,8 +53,8 @@ class Room(NamedTuple):
         """A station that has less than the reserve to begin with need only keep half of what it has."""
         if self.least >= min(reserve, max(self.initial / 2, 0.0)):
             return True
-        # No switching can mend a main that lies too high or too low.
-        return self.inherited and (self.final >= 0 or self.code.startswith("pressure"))
+        # A pump must end up clear, but a main that lies too high or a low reservoir is beyond any steps.
+        return self.inherited and (self.final >= 0 or self.pump is None)
 
 
 class NextLimit(NamedTuple):
@@ -99,8 +99,14 @@ class Outcome:
 
     @property
     def at_risk(self) -> list[Room]:
-        """What calls for action: a pump past a limit, even if it was so before, and whatever gets worse."""
-        return [room for room in self.broken if (room.pump and room.broken_until) or not room.keeps(0.0)]
+        """What calls for action: whatever gets worse, a pump past a limit, and pumping too low a level."""
+        return [
+            room
+            for room in self.broken
+            if (room.pump and room.broken_until)
+            or not room.keeps(0.0)
+            or (room.code == "level_low" and room.final < 0 and (self.flow_final or 0.0) > 1e-6)
+        ]
 
     @property
     def lasting_harm(self) -> float:

@@ -11,7 +11,7 @@ from hydraulics.plant import Plant
 from hydraulics.well import Course, Draw, feed_flow, level_course
 from rules.planning import wording
 from rules.planning.coverage import gaps
-from rules.planning.outcome import NO_RESERVE, Outcome, Room, Trace
+from rules.planning.outcome import Outcome, Room, Trace
 from rules.planning.permissions import broken_start_rule
 from rules.planning.plan import Plan, Reason
 from rules.planning.rehearsal import INFLOW_WELL_HORIZON
@@ -123,7 +123,7 @@ def advise_partly(
         return Plan("unknown", text, (Reason("station_file", text),))
     reasons = wording.reasons(direct.broken, direct, station.units)
     eased = "level_high" if starting else "level_low"  # The switching can only help with this one.
-    if short := [room for room in direct.short_of(NO_RESERVE) if room.code != eased]:
+    if short := [it for it in direct.broken if it.code != eased and not (it.pump and it.keeps(0.0))]:
         needs = wording.remedy(wording.gravest(short, direct)[0].code, action)
         summary = f"Do not {action} {name}: {wording.harm(short, direct)}; {needs}."
         return Plan(
@@ -148,7 +148,7 @@ def advise_partly(
 def report_partly(station: Station, balance: Balance, news: str) -> Plan:
     direct = balance.outcome
     reasons = wording.reasons(direct.broken, direct, station.units, "will")
-    if short := direct.short_of(NO_RESERVE):
+    if short := direct.at_risk:
         order = "start" if any(room.code == "level_high" for room in short) else "stop"
         return Plan(
             "no_go",
@@ -161,5 +161,8 @@ def report_partly(station: Station, balance: Balance, news: str) -> Plan:
     if not direct.rooms:
         text = f"{news} the station file has too little to tell what follows."
         return Plan("unknown", text, (Reason("station_file", text),))
-    summary = f"{news} nothing that is known calls for action{wording.next_limit(direct.next_limit)}."
+    state = (
+        wording.forecast(direct.broken, direct) if direct.broken else "nothing that is known calls for action"
+    )
+    summary = f"{news} {state}{wording.next_limit(direct.next_limit)}."
     return Plan("go", summary, reasons, (), direct, direct)

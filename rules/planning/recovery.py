@@ -52,7 +52,9 @@ def advise_after(station: Station, situation: Situation, event: Steps, news: str
         steps = () if event else _reopening(goal)
         order = f"you can {wording.outline(steps, running)}" if steps else "there is nothing to do now"
         advised = bench.outcome(steps) if steps else direct
-        summary = f"{news} no limit is at risk, and {order}{wording.next_limit(advised.next_limit)}."
+        state = wording.already(wording.gravest(direct.broken, direct)) if direct.broken else ""
+        state = f"{state} but gets no worse" if state else "no limit is at risk"
+        summary = f"{news} {state}, and {order}{wording.next_limit(advised.next_limit)}."
         return Plan("sequence" if steps else "go", summary, reasons, steps, direct, advised)
     slow = _still_to_come(direct)
     steps = _remedy(goal, event) if slow else ()

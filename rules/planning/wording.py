@@ -109,7 +109,9 @@ def after(seconds: float, word: str = "after") -> str:
 def already(rooms: Sequence[Room]) -> str:
     """Of limits of one kind that are broken before anything is done."""
     pumps = [room.pump for room in rooms if room.pump]
-    subject = listed(pumps) or ("the level" if rooms[0].code.startswith("level") else "the pressure")
+    if where := {"level_low": "below its minimum", "level_high": "above the overflow"}.get(rooms[0].code):
+        return f"the level is already {where}"
+    subject = listed(pumps) or "the pressure"
     return f"{subject} {'are' if len(pumps) > 1 else 'is'} already past {_LIMIT_NAMES[rooms[0].code]}"
 
 
@@ -159,7 +161,9 @@ def outline(steps: Steps, running: set[str]) -> str:
             running ^= {step.pump}
     groups = groupby(told, lambda it: it[0])
     phrases = [phrase.format(listed([pump for _, pump in group])) for phrase, group in groups]
-    return phrases[0] if len(phrases) == 1 else f"{', '.join(phrases[:-1])}, then {phrases[-1]}"
+    if len(phrases) == 1 or (steps[-1].action != "start" and len({step.at for step in steps}) == 1):
+        return listed(phrases)
+    return f"{', '.join(phrases[:-1])}, then {phrases[-1]}"
 
 
 def _phrase(step: Step, running: bool) -> str:

@@ -83,3 +83,10 @@ def test_the_sustained_room_is_the_least_of_each_windows_greatest(values, window
     scratch = np.empty(len(rooms), np.int64), np.empty(len(rooms))
     _sustained(np.arange(len(rooms), dtype=float), rooms, float(window), *scratch, verdict)
     assert verdict["least"] == min(rooms[i - window : i + 1].max() for i in range(window, len(rooms)))
+
+
+@pytest.mark.parametrize(("running", "action", "pump"), [("P1", "start", "P2"), ("P1,P2", None, None)])
+def test_a_pump_behind_a_shut_valve_is_opened(running, action, pump):
+    advice = after(WELL, running, action, pump, valves=["P2=0"])
+    assert (advice["verdict"], moves(advice)) == ("sequence", [("set_valve", "P2", 100)])
+    assert advice["advised"]["violations"] == []

@@ -46,7 +46,7 @@ def test_a_start_waits_for_a_level_below_its_minimum_to_rise():
 def test_a_limit_that_is_already_broken_does_not_block_its_cure():
     advice = ask(WELL, "", "start", "P1", level="101.2 m")
     assert (advice["verdict"], advice["direct"]["violations"]) == ("go", ["level_high"])
-    assert "already past the overflow level" in advice["summary"]
+    assert "already above the overflow" in advice["summary"]
 
 
 def test_an_inflow_well_gives_the_time_to_its_next_limit(tmp_path):
@@ -113,3 +113,15 @@ def test_a_sensors_only_station_is_advised_by_its_volume_balance():
 
 def test_with_nothing_to_check_the_verdict_is_unknown():
     assert ask(example("rig"), "P1", "stop", "P1", level="1 m")["verdict"] == "unknown"
+
+
+def test_a_low_reservoir_does_not_block_a_stop_but_does_a_start(tmp_path):
+    station = variant(tmp_path, ('"615 m"', '"622.5 m"'), name="batlava")
+    assert ask(station, "P1", "stop", "P1")["verdict"] == "sequence"
+    assert ask(station, "P1", "start", "P2")["verdict"] == "no_go"
+    assert ask(TUNNEL, "", "start", "P11", level="-0.1 m")["verdict"] == "no_go"
+    assert ask(TUNNEL, "P11", "stop", "P11", level="-0.1 m")["verdict"] == "go"
+
+
+def test_a_stop_opens_a_pump_that_would_be_left_behind_a_shut_valve():
+    assert ("set_valve", "P1", 100) in moves(ask(WELL, "P1,P2", "stop", "P2", valves=["P1=0"]))
