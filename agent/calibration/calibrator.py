@@ -7,11 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from agent.calibration.comparison import Comparison
-from agent.calibration.fitting import Fit, Fitter
+from agent.calibration.comparison import Comparison, longest_useful_gap
+from agent.calibration.fitting import NINETY_FIVE, Fit, Fitter
 from agent.calibration.observations import Flags, Observations, observe
 from agent.calibration.reasons import suspicions, why_unknown
-from agent.calibration.trial import Bench, Values
+from agent.calibration.tentative import tentative_values
+from agent.calibration.trial import Bench, Trial, Values
 from agent.calibration.unknowns import Unknown, file_values, other_errors
 from agent.errors import InputError
 from agent.historian.history import History
@@ -19,8 +20,7 @@ from rules.station import Station
 
 # `tentative`: the history asks for the change, but only if the values that it cannot tell are right.
 Status = Literal["identified", "tentative", "unidentified", "held"]
-_NINETY_FIVE = 1.96
-_IDENTIFIED, _WEAR_IDENTIFIED, _TENTATIVE = 0.03, 0.02, 0.3  # Widest intervals; the last in units of doubt.
+_IDENTIFIED, _WEAR_IDENTIFIED = 0.03, 0.02  # The widest intervals.
 # The history is cut into blocks, and a quarter are kept from the fit: unevenly, as duty cycles repeat.
 _BLOCKS, _KEPT_BACK = 24, (2, 7, 10, 15, 18, 23)
 _LEAST_SPANS = 12
@@ -63,40 +63,45 @@ class Calibration:
 def calibrate(station: Station, history: History, hold: Collection[str] = ()) -> Calibration:
     """`hold` names values that are to stay as the file has them."""
     seen, everything = _enough_observations(station, history), file_values(station.plant)
-    wanted = [unknown for unknown in everything if unknown.name not in hold]
     comparison = Comparison(Bench(station.plant, seen))
+    hopeless = {"area"} if seen.row_gap > longest_useful_gap(comparison.bench) else set()
+    wanted = [unknown for unknown in everything if unknown.name not in {*hold, *hopeless}]
     unseen = np.isin(np.arange(len(seen.times)) * _BLOCKS // len(seen.times), _KEPT_BACK)
     fitter = Fitter(comparison, ~unseen)
     fit = fitter.fit([*wanted, *other_errors(station.plant, seen)], {})
-    widths = dict(
-        zip(fit.unknowns, _NINETY_FIVE * np.sqrt(np.diag(fit.covariance(fit.unknowns))), strict=True)
-    )
+    widths = _widths(fit, comparison.bench)
     sure = {each.name: fit.values[each.name] for each in wanted if _is_identified(each, fit, widths[each])}
-    tentative = _tentative_values(fitter, fit, sure)
-    estimates = []
-    for unknown in everything:
-        if unknown.name in hold:
-            estimates.append(Estimate(unknown, "held"))
-        elif unknown.name in sure:
-            estimates.append(
-                Estimate(unknown, "identified", math.exp(sure[unknown.name]), float(widths[unknown]))
-            )
-        else:
-            value, reason = tentative.get(unknown.name), why_unknown(unknown, fit, comparison.bench)
-            known = (
-                None if value is None else math.expm1(widths[unknown] + abs(value - fit.values[unknown.name]))
-            )
-            status: Status = "unidentified" if value is None else "tentative"
-            estimates.append(Estimate(unknown, status, math.exp(value or 0.0), known, reason))
+    tentative = tentative_values(fitter, fit, sure)
+
+    def estimate(unknown: Unknown) -> Estimate:
+        name = unknown.name
+        if name in hold:
+            return Estimate(unknown, "held")
+        if name in sure:
+            return Estimate(unknown, "identified", math.exp(sure[name]), widths[unknown])
+        reason = why_unknown(unknown, fit, comparison.bench)
+        if name not in tentative:
+            return Estimate(unknown, "unidentified", reason=reason)
+        width = widths[unknown] + abs(tentative[name] - fit.values[name])
+        return Estimate(unknown, "tentative", math.exp(tentative[name]), math.expm1(width), reason)
+
     errors = _errors(comparison, unseen, sure | tentative)
     ratios = [
         math.log((each.after + fitter.floor(each.signal)) / (each.before + fitter.floor(each.signal)))
         for each in errors
     ]
     trusted = sum(ratios) <= len(ratios) * math.log(_WORSE)
-    return Calibration(
-        estimates, errors, seen.switchings, list(suspicions(fit, comparison.bench, station)), trusted
+    warnings = list(suspicions(fit, comparison.bench, station))
+    return Calibration(list(map(estimate, everything)), errors, seen.switchings, warnings, trusted)
+
+
+def _widths(fit: Fit, bench: Bench) -> dict[Unknown, float]:
+    """Half of each 95% interval. For a pump that delivers nothing, the fit has only found a bound."""
+    idle, pairs = (
+        Trial(bench, fit.values).dead_headed(),
+        zip(fit.unknowns, fit.widths(fit.unknowns), strict=True),
     )
+    return {each: NINETY_FIVE * each.doubt if each.pump in idle else width for each, width in pairs}
 
 
 def _enough_observations(station: Station, history: History) -> Observations:
@@ -119,38 +124,6 @@ def _enough_observations(station: Station, history: History) -> Observations:
 def _is_identified(unknown: Unknown, fit: Fit, width: float) -> bool:
     narrow = width <= (_WEAR_IDENTIFIED if unknown.kind == "wear" else _IDENTIFIED)
     return narrow and unknown.is_plausible(fit.values[unknown.name])
-
-
-def _tentative_values(fitter: Fitter, fit: Fit, sure: Values) -> dict[str, float]:
-    """The fewest further changes that explain the history, with all else as the file has it."""
-    sensors, chosen = [each for each in fit.unknowns if each.kind == "sensor"], list[Unknown]()
-
-    def widths(candidates: list[Unknown], within: Fit) -> list[float]:
-        variances = np.diag(within.covariance([*candidates, *sensors]))[: len(candidates)]
-        return [_NINETY_FIVE * math.sqrt(variance) for variance in variances]
-
-    for unknown in fit.unknowns:
-        tried = [*chosen, unknown]
-        if unknown.in_file and unknown.name not in sure:
-            shown = zip(tried, widths(tried, fit), strict=True)
-            chosen = tried if all(width <= _TENTATIVE * each.doubt for each, width in shown) else chosen
-    proven = (
-        each.name
-        for each in fit.unknowns
-        if each.kind == "plant" and abs(fit.values[each.name]) > 2 * each.doubt
-    )
-    fixed = {**sure, **{name: fit.values[name] for name in proven}}
-    while chosen:
-        again = fitter.fit([*chosen, *sensors], fixed)
-        needed = [
-            each
-            for each, width in zip(chosen, widths(chosen, again), strict=True)
-            if abs(again.values[each.name]) > width and each.is_plausible(again.values[each.name])
-        ]
-        if needed == chosen:
-            return {each.name: again.values[each.name] for each in chosen}
-        chosen = needed
-    return {}
 
 
 def _errors(comparison: Comparison, unseen: Flags, values: Values) -> list[SignalError]:

@@ -11,14 +11,28 @@ from agent.calibration.observations import Flags
 from agent.calibration.trial import Bench, Trial, Values
 from hydraulics.compiled import Floats
 from hydraulics.network import or_nan
+from hydraulics.pipes import inertance, resistance
 
 BALANCE = "well.balance"
 _WARM_UP = 120.0  # Seconds after a gap, in which the feed's flow is found from the level.
+_ROWS_PER_SWING = 10
 _DRAINED = 2.0  # m under the static head: a pipe at rest that reads so low has lost its water.
 
 
 def is_flow(channel: str) -> bool:
     return channel.endswith("flow") or channel == BALANCE
+
+
+def longest_useful_gap(bench: Bench) -> float:
+    """Rows further apart than this cannot follow a fed well that swings, and would mistake its area."""
+    plant, levels = bench.plant, bench.seen.values.get("well.level")
+    if not (plant.intake and plant.intake.feed and plant.intake.storage) or levels is None:
+        return math.inf
+    area, sluggish = plant.intake.storage.area(float(np.median(levels))), inertance(plant.intake.feed)
+    flow = float(bench.usual_flows.max())
+    if resistance(plant.intake.feed, flow, plant.water) * flow * math.sqrt(area) >= math.sqrt(sluggish):
+        return math.inf  # Friction damps it.
+    return 2 * math.pi * math.sqrt(sluggish * area) / _ROWS_PER_SWING
 
 
 class Comparison:
@@ -39,7 +53,8 @@ class Comparison:
             self._volumes = np.array([self._storage.volume(level) for level in as_filed.levels.tolist()])
         began = np.maximum.accumulate(np.where(seen.follows, -math.inf, seen.times))
         self._warm = seen.times - began >= _WARM_UP
-        self._free = seen.calm & drawn & np.roll(drawn, 1) & self._warm
+        # The draw between two spans is known only if both are calm.
+        self._free = seen.calm & drawn & np.roll(seen.calm & drawn, 1) & self._warm
 
     def errors(self, values: Values) -> dict[str, Floats]:
         """Measured less modelled, by signal and span, in m or m3/s; NaN where they cannot be compared."""

@@ -16,12 +16,14 @@ from agent.calibration.trial import Values
 from agent.calibration.unknowns import Unknown
 from hydraulics.compiled import Floats
 
+NINETY_FIVE = 1.96  # Standard deviations either side.
 # The model is never trusted more closely than this: in m, and as a share of the station's flow.
 _LEVEL_FLOOR, _HEAD_FLOOR, _FLOW_FLOOR = 0.003, 0.01, 0.002
 _MOST_INDEPENDENT_POINTS = 16
 _LEVEL_STEPS, _LEAST_LEVEL_STEP = 12, 0.05
-_ROUNDS = 5
-_FIRST_FREEDOM, _USUAL_REACH = 10.0, 2.5  # In units of an offset's doubt.
+_MOST_ROUNDS, _SETTLED = 8, 0.3  # A round that moves no residual by this much is the last.
+_FREEDOM, _USUAL_REACH = 10.0, 3.0  # In units of an offset's doubt.
+_INSISTENCE = 5.0  # The logarithm of how much likelier the history must become.
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,16 @@ class Fit:
     unknowns: Sequence[Unknown]
     values: dict[str, float]
     information: Floats  # The inverse of the values' covariance.
+    surprise: float  # The negative logarithm of the likelihood.
 
     def covariance(self, free: Sequence[Unknown]) -> Floats:
         """Of `free`, if all the other unknowns were known."""
         places = [self.unknowns.index(unknown) for unknown in free]
         return np.linalg.inv(self.information[np.ix_(places, places)]).astype(float)
+
+    def widths(self, free: Sequence[Unknown]) -> list[float]:
+        """Half of each 95% interval."""
+        return [NINETY_FIVE * float(spread) for spread in np.sqrt(np.diag(self.covariance(free)))]
 
 
 class _Channel:
@@ -41,10 +48,10 @@ class _Channel:
         self._used, self._floor = used, floor
         self._points = np.unique(points[used], return_inverse=True)[1]
         self._counts = np.bincount(self._points)
-        self._doubt = np.ones(len(self._counts))
+        self.doubt = np.ones(len(self._counts))
 
     def residuals(self, errors: Floats) -> Floats:
-        return self._means(errors[self._used]) / self._doubt
+        return self._means(errors[self._used]) / self.doubt
 
     def reweigh(self, errors: Floats) -> None:
         """A point's doubt is the noise left in its mean, and the misfit that the signal shows overall."""
@@ -54,7 +61,7 @@ class _Channel:
         pooled = squares.sum() / max(counts.sum() - len(counts), 1)
         noise = np.where(counts > 3, squares / np.maximum(counts - 1, 1), pooled) / counts
         misfit = max(float(np.mean(np.maximum(means**2 - noise, 0.0))), self._floor**2)
-        self._doubt = np.sqrt(noise + misfit * max(1.0, len(counts) / _MOST_INDEPENDENT_POINTS))
+        self.doubt = np.sqrt(noise + misfit * max(1.0, len(counts) / _MOST_INDEPENDENT_POINTS))
 
     def _means(self, errors: Floats) -> Floats:
         return np.bincount(self._points, np.nan_to_num(errors)) / self._counts
@@ -76,37 +83,47 @@ class Fitter:
         return _LEVEL_FLOOR if channel == "well.level" else _HEAD_FLOOR
 
     def fit(self, unknowns: Sequence[Unknown], fixed: Values) -> Fit:
+        """A datum or a gauge's height is mostly about right and sometimes metres out.
+
+        So the offsets are set free in a second fit, which stands only if the history insists on it.
+        """
+        offsets = np.array([unknown.in_metres for unknown in unknowns])
+        usual = self._descend(unknowns, fixed, np.ones(len(unknowns)))
+        free = self._descend(unknowns, usual.values, np.where(offsets, _FREEDOM, 1.0))
+        reach = np.array([abs(free.values[unknown.name]) / unknown.doubt for unknown in unknowns])
+        far = offsets & (reach > _USUAL_REACH)
+        if not far.any() or usual.surprise - free.surprise < _INSISTENCE:
+            return usual
+        return self._descend(unknowns, free.values, np.where(far, reach, 1.0))
+
+    def _descend(self, unknowns: Sequence[Unknown], start: Values, freedom: Floats) -> Fit:
+        """Least squares in rounds, since the weights follow from the misfit that is left."""
         from scipy.optimize import approx_fprime, least_squares
 
-        doubts = np.array([unknown.doubt for unknown in unknowns])
-        furthest = np.array([unknown.furthest for unknown in unknowns]) / doubts
+        names, doubts = [each.name for each in unknowns], np.array([each.doubt for each in unknowns])
+        furthest = np.array([each.furthest for each in unknowns]) / doubts
 
         def named(scaled: Floats) -> dict[str, float]:
-            return {
-                **fixed,
-                **{each.name: float(x) for each, x in zip(unknowns, scaled * doubts, strict=True)},
-            }
+            return {**start, **dict(zip(names, (scaled * doubts).tolist(), strict=True))}
 
-        def residuals(scaled: Floats, freedom: Floats) -> Floats:
+        def residuals(scaled: Floats) -> Floats:
             errors = self._comparison.errors(named(scaled))
             misfits = (each.residuals(errors[name]) for name, each in self.channels.items())
             return np.concatenate([scaled / freedom, *misfits])
 
-        def slopes(scaled: Floats, freedom: Floats) -> Floats:
-            return np.reshape(approx_fprime(scaled, residuals, 1e-3, freedom), (-1, len(scaled)))
+        def slopes(scaled: Floats) -> Floats:
+            return np.reshape(approx_fprime(scaled, residuals, 1e-3), (-1, len(scaled)))
 
-        # A datum or a gauge's height is mostly about right and sometimes metres out. So offsets first
-        # run free, and one that the history then insists on is no longer held back.
-        scaled, offsets = np.zeros(len(unknowns)), np.array([unknown.in_metres for unknown in unknowns])
-        freedom = np.where(offsets, _FIRST_FREEDOM, 1.0)
-        for _ in range(_ROUNDS):
+        scaled = np.clip(np.array([start.get(name, 0.0) for name in names]) / doubts, -furthest, furthest)
+        for _ in range(_MOST_ROUNDS):
             self._reweigh(self._comparison.errors(named(scaled)))
-            found = least_squares(
-                residuals, scaled, slopes, (-furthest, furthest), ftol=1e-3, max_nfev=8, args=(freedom,)
-            )
-            scaled, freedom = found.x, np.where(offsets, np.maximum(np.abs(found.x) / _USUAL_REACH, 1.0), 1.0)
+            found = least_squares(residuals, scaled, slopes, (-furthest, furthest), ftol=1e-3, max_nfev=10)
+            moved, scaled = np.abs(found.jac @ (found.x - scaled)).max(), found.x
+            if moved < _SETTLED:
+                break
         jacobian = found.jac / doubts
-        return Fit(unknowns, named(scaled), jacobian.T @ jacobian)
+        surprise = found.cost + sum(np.log(each.doubt).sum() for each in self.channels.values())
+        return Fit(unknowns, named(scaled), jacobian.T @ jacobian, surprise)
 
     def _reweigh(self, errors: Mapping[str, Floats]) -> None:
         for name, channel in self.channels.items():

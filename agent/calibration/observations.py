@@ -32,6 +32,7 @@ class Observations:
     calm: Flags  # Run-ups and surges have died away.
     follows: Flags  # No gap lies between this span and the one before.
     switchings: int
+    row_gap: float  # Between readings of the level.
 
     def of(self, signal: str) -> Floats:
         return self.values.get(signal, np.full(len(self.times), math.nan))
@@ -52,6 +53,7 @@ def observe(station: Station, history: History) -> Observations:
         calm=calm,
         follows=np.array([span.follows for span in spans], dtype=bool),
         switchings=sum(span.switched for span in spans),
+        row_gap=history.spacing.gaps.get("well.level", 0.0),
     )
 
 

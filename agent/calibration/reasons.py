@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from agent.calibration.comparison import longest_useful_gap
 from agent.calibration.fitting import Fit
-from agent.calibration.trial import Bench
+from agent.calibration.trial import Bench, Trial
 from agent.calibration.unknowns import Unknown
 from rules.station import Station
 
@@ -19,8 +20,14 @@ def why_unknown(unknown: Unknown, fit: Fit, bench: Bench) -> str:
     seen, pump = bench.seen, unknown.pump
     if pump and not bench.running[seen.calm, bench.plant.names.index(pump)].any():
         return f"{pump} never runs for long in this history."
+    if pump in Trial(bench, fit.values).dead_headed():
+        return (
+            f"{pump} delivers next to nothing when it runs. Check the pump, its valve and the outlet level."
+        )
     if unknown.kind == "area" and (not seen.switchings or np.ptp(seen.of("well.level")) < _STILL_LEVEL):
         return "It shows only while the level moves after a start or stop, and this history has none."
+    if unknown.kind == "area" and seen.row_gap > (gap := longest_useful_gap(bench)):
+        return f"The level swings too fast for these rows to follow. Use a row each {int(gap)} s or oftener."
     if unknown.kind == "feed" and not (bench.plant.intake and bench.plant.intake.storage):
         return "The level cannot be modelled without the well's area. Add a rough one to the station file."
     if not unknown.is_plausible(fit.values[unknown.name]):
@@ -35,7 +42,7 @@ def why_unknown(unknown: Unknown, fit: Fit, bench: Bench) -> str:
     cause = (
         f"It cannot be told from {rival.label}."
         if correlations.max() > _ENTANGLED
-        else "Too little here depends on it."
+        else "This history shows it too faintly."
     )
     return f"{cause} {_mend(unknown, bench)}"
 
@@ -59,6 +66,8 @@ def suspicions(fit: Fit, bench: Bench, station: Station) -> Iterator[str]:
     """What seems wrong with the file or a sensor, beyond what a calibration may change."""
     for unknown in fit.unknowns:
         value = fit.values[unknown.name]
+        if unknown.name == "inertia" and "area" not in fit.values:
+            continue  # It has stood in for the area.
         if not unknown.in_file and abs(value) > _SUSPECT * unknown.doubt:
             size = station.units.length(abs(value)) if unknown.in_metres else f"{abs(math.expm1(value)):.0%}"
             way = "higher" if value > 0 else "lower"

@@ -17,6 +17,7 @@ from hydraulics.water import G
 Values = Mapping[str, float]  # By the name of an `Unknown`; what is absent is zero.
 # A datasheet's NPSHr is where the head has already fallen by 3%, which must not pass for wear.
 _CLEAR_OF_CAVITATION = 1.1
+_NO_FLOW = 0.05  # As a share of the curve's last flow.
 
 
 class Bench:
@@ -116,6 +117,15 @@ class Trial:
         record, speeds = self.network.pumps[index], self._seen.speeds[:, index].copy()
         flows = self.flows[:, index].copy()
         return kernels.along_curve(record[column], record["last_flow"], flows, speeds, column == "npshrs")
+
+    def dead_headed(self) -> list[str]:
+        """Pumps that mostly run against a shut check valve: any greater wear would look the same."""
+        pumps = zip(self.bench.plant.pumps, self.flows.T, self.bench.running.T, strict=True)
+        return [
+            pump.name
+            for pump, flows, running in pumps
+            if pump.curve and 2 * np.sum(flows[running] < _NO_FLOW * pump.curve.last_flow) > running.sum()
+        ]
 
     def clear_of_cavitation(self) -> Flags:
         clear = np.ones(len(self.levels), dtype=bool)

@@ -32,7 +32,7 @@ class Unknown:
 
     @property
     def furthest(self) -> float:
-        return 4 * self.doubt if self.in_file else 30.0 if self.in_metres else 1.0
+        return max(4 * self.doubt, 0.9) if self.in_file else 30.0 if self.in_metres else 1.0
 
     def is_plausible(self, value: float) -> bool:
         """No pump beats its datasheet by much, and a fit that ends on its bound has failed."""

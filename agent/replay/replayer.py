@@ -10,39 +10,53 @@ from rules.driving import drive
 from rules.events import Instant, Message, Sample, Telemetry, Tick
 from rules.monitor import ASSESS_EVERY, Monitor
 
-_WATCH_AFTER_LAPSE = 30
+_WATCH = 30.0  # Seconds after a signal comes or goes, in which its alarm may be raised or cleared.
 _MOST_BUSY_TICKS = 120  # Between two rows.
 
 
 def replay(station_file: StationFile, history: History) -> Iterator[tuple[float, Message]]:
     """Every message with its epoch: one `state` for each time in the file, after what that row caused."""
     monitor = Monitor(as_recorded(station_file.station, history), usual_gap=history.spacing.usual_gap)
-    last = history.spacing.first
+    ticker = _Ticker(monitor)
     for epoch, readings in history.rows():
-        for moment in _ticks(monitor, last, epoch):
+        for moment in ticker.ticks_until(epoch):
             for message in drive(monitor, Tick(Instant.of(moment))):
                 yield moment, message
         samples = [Sample(signal, value) for signal, value in readings.items()]
         for message in drive(monitor, Telemetry(Instant.of(epoch), samples)):
             yield epoch, message
         yield epoch, Message("state", monitor.state())
-        last = epoch
 
 
-def _ticks(monitor: Monitor, row: float, next_row: float) -> Iterator[float]:
+class _Ticker:
     """The live agent ticks each second, but with no news few of those ticks can change anything.
 
-    So they thin out, except while an alarm's delay is being counted and when readings have just lapsed.
+    So they thin out, except while an alarm's delay is being counted and when a signal comes or goes.
     """
-    gap, silence, busy = next_row - row - ASSESS_EVERY, 1, 0
-    if gap <= silence:
-        return
-    readings = monitor.signals.readings.values()
-    lapses = {math.floor(each.at + each.stale_after - row) + 1 for each in readings if each.count}
-    while silence < gap:
-        yield row + silence
-        lapsing = any(lapse > 0 and 0 <= silence - lapse < _WATCH_AFTER_LAPSE for lapse in lapses)
-        if (lapsing or monitor.alarms.counting) and busy < _MOST_BUSY_TICKS:
-            silence, busy = silence + 1, busy + 1
-        else:
-            silence = min([2 * silence, *(lapse for lapse in lapses if lapse > silence)])
+
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor, self._row = monitor, math.inf
+        self._unknown: list[str] = []
+        self._watch_until = -math.inf
+
+    def ticks_until(self, next_row: float) -> Iterator[float]:
+        row, self._row = self._row, next_row
+        silence, busy = 1, 0
+        while row + silence < next_row - ASSESS_EVERY:
+            yield row + silence
+            lapse = self._next_lapse(row + silence)
+            if busy < _MOST_BUSY_TICKS and (
+                row + silence < self._watch_until or self._monitor.alarms.counting
+            ):
+                silence, busy = silence + 1, busy + 1
+            else:
+                silence = math.floor(min(2 * silence, max(lapse - row, silence) + 1))
+
+    def _next_lapse(self, now: float) -> float:
+        """When the next reading goes stale. Also notices the signals that have come or gone."""
+        signals = self._monitor.signals
+        unknown = [name for name in signals.readings if signals.value(name) is None]
+        if unknown != self._unknown:
+            self._unknown, self._watch_until = unknown, now + _WATCH
+        lapses = (each.at + each.stale_after for each in signals.readings.values())
+        return min((lapse for lapse in lapses if lapse >= now), default=math.inf)

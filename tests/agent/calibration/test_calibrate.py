@@ -3,13 +3,14 @@ import csv
 import pytest
 
 from agent.calibration.calibrator import calibrate
+from agent.calibration.observations import observe
 from agent.historian.history import open_history
 from agent.station_file import load_station
 from hydraulics.network import Network
 from hydraulics.operating_point import operating_point
 from simulators.scenario import Deviation
 from tests.support.command_line import pumpwatch
-from tests.support.histories import deviation, record, station_of_kind, true_factors
+from tests.support.histories import START, deviation, example_file, record, station_of_kind, true_factors
 from tests.support.stations import example_path
 
 LEVEL_ONLY, ONE_METER = ("well.level", "*.running"), ("well.level", "*.running", "main.flow")
@@ -81,6 +82,24 @@ def test_one_operating_point_cannot_tell_wear_from_the_main_s_loss(tmp_path):
     assert estimates["P1.head"].factor * (1 + estimates["P1.head"].uncertainty) > 1
 
 
+def test_a_pump_too_worn_to_lift_is_named_and_misleads_no_other(tmp_path):
+    moved = Deviation(head={"P1": 0.5, "P2": 0.9})
+    _, estimates, _ = simulated(tmp_path, "reservoir", 1, moved, hours=1.5, signals=ONE_METER)
+    assert estimates["P1.head"].status != "identified" and "next to nothing" in estimates["P1.head"].reason
+    assert estimates["P2.head"].factor == pytest.approx(0.9, rel=0.03)
+
+
+def test_rows_a_minute_apart_serve_a_slow_well_but_not_one_that_swings(tmp_path):
+    _, estimates, truth = simulated(tmp_path, "fed_well", 5, signals=ONE_METER, gap=60, hours=4)
+    assert estimates["area"].factor == pytest.approx(truth["area"], rel=0.03)
+    swinging = example_file("long-feed")
+    path = record(
+        tmp_path / "a.csv", swinging.station, Deviation(area=1.15), signals=ONE_METER, gap=60, hours=2
+    )
+    area = fitted(swinging, path)[1]["area"]
+    assert area.status == "unidentified" and "each 15 s" in area.reason
+
+
 def changed(path, folder, change):
     rows = list(csv.DictReader(path.read_text().splitlines()))
     with (folder / "changed.csv").open("w", newline="") as file:
@@ -144,3 +163,13 @@ def test_what_cannot_be_calibrated_is_refused(tmp_path, fed_well):
     ):
         result = pumpwatch("calibrate", *words)
         assert result.status == 2 and message in result.err
+
+
+def test_a_long_history_is_thinned_but_keeps_its_one_switching(tmp_path):
+    rows = (f"{START + 60 * row},97.1,1,{int(row < 4321)}\n" for row in range(12_000))
+    (tmp_path / "long.csv").write_text("time,well.level,P1.running,P2.running\n" + "".join(rows))
+    station_file = example_file("paper-well")
+    with open_history(station_file, tmp_path / "long.csv") as history:
+        seen = observe(station_file.station, history)
+    assert seen.switchings == 1 and len(seen.times) <= 7200 and seen.times[-1] - seen.times[0] > 600_000
+    assert ((seen.times[1:] - seen.times[:-1] == 60) == seen.follows[1:]).all()
