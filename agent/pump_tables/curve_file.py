@@ -21,6 +21,8 @@ def read_curve(path: Path) -> dict[str, list[float]]:
             f"it has {', '.join(table.headings[:12])}"
         )
     written = table.series("flow").values
+    if len(written) < 2:
+        raise InputError(f"{path}: has fewer than two rows of numbers; give a row for each point")
     if None in written:
         raise InputError(
             f"{path}: line {table.lines[written.index(None)]} has no flow; give it or remove the line"
@@ -54,13 +56,16 @@ def filled(flows: Sequence[float], known: Sequence[tuple[float, float]], key: st
 
     >>> filled([0, 1, 2, 3, 4], [(1, 3.0), (3, 5.0)], "npshr")
     [3.0, 3.0, 4.0, 5.0, 6.0]
+    >>> filled([0, 1, 2], [(1, 48.0), (2, 42.0)], "head")
+    [50.0, 48.0, 42.0]
     """
     values = []
     for flow in flows:
         value = float(np.interp(flow, [pair[0] for pair in known], [pair[1] for pair in known]))
         if not known[0][0] <= flow <= known[-1][0]:
             (end, at_end), (inner, at_inner) = known[:2] if flow < known[0][0] else (known[-1], known[-2])
-            line = at_end + (at_end - at_inner) * (flow - end) / (end - inner)
+            power = 2 if key == "head" else 1  # Head is nearly a parabola, level at shut-off.
+            line = at_end + (at_end - at_inner) * (flow**power - end**power) / (end**power - inner**power)
             # An efficiency of zero is left out of the fit.
             value = {"npshr": max(line, at_end), "efficiency": 0.0}.get(key, max(line, 0.0))
         values.append(value)

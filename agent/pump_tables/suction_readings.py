@@ -99,7 +99,7 @@ class SuctionReadings:
             return [None] * len(self._table.lines)
         values, highest = series.values, max((value or 0.0 for value in series.values), default=0.0)
         if series.unit:
-            self.units[key] = series.unit
+            self.units[key] = series.unit.lower() if series.unit.isupper() else series.unit
         elif key in ("npsh", "head"):
             self.notes.append(f'"{series.heading}" has no unit and is taken to be in metres.')
         elif key in ("speed", "motor_efficiency"):

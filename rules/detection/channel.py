@@ -17,6 +17,8 @@ _MOST_PLACES = 128
 _LEAST_SWING = 0.025
 _LONGEST_WAKE = 120.0  # Seconds that a main may ring after a switching.
 _SLOW_GAP = 20.0
+# Rows this far apart average over changes that they do not show, and no model explains them.
+_SPARSE_GAP, _SPARSE_DOUBT = 300.0, 1.7
 _THINNING, _THINNED_GAP = 8, 5.0  # Of quiet readings this close together, one in so many is learned from.
 _NO_RANGE = (0.0, 0.0)
 _LEAST_PATIENCE, _MOST_PATIENCE = 15.0, 6 * 3600.0
@@ -162,7 +164,8 @@ class Channel:
         self._ratios.append(value / usual.level)
         if len(self._ratios) == 3:
             self.ratio = sorted(self._ratios)[1]
-            limit = max(nature.limit, 3 * usual.noise) * (2 / 3 if self.departed else 1)
+            doubt = _SPARSE_DOUBT if self.gap > _SPARSE_GAP and not nature.portable else 1.0
+            limit = max(doubt * nature.limit, 3 * usual.noise) * (2 / 3 if self.departed else 1)
             self.departed = self.trusted and nature.worse * (self.ratio - 1) >= limit
         if nature.worse < 0:
             size = max(NOISE_SPAN * usual.noise, _LEAST_SWING) * usual.level

@@ -21,6 +21,7 @@ _STILL_PROOF = 8  # Points that keep a standing alarm.
 _AFTERMATH = 15.0
 _JOLT_MEMORY = 12.0  # Longer than the delay, so that a short, violent shake is reported.
 _USUAL_RUN_UP = 10.0
+_LEAST_OVERDUE = 8.0
 _WAIT_FOR_SIGNALS = 900.0  # After a restart, for the signals that a standing alarm rested on.
 _MARGIN = "margin:"  # Marks a ground that needs a fresh reading only, and no settled channel.
 
@@ -56,6 +57,8 @@ class PumpWatch:
             self._seen = observe(self.senses, self._pump, pump, self._station.detection, speed_known)
             self._too_fast = self._over_limit(snapshot)
         conditions = [self._cavitation(snapshot, pump)]
+        if conditions[0].present:
+            self._cavitated_at = now
         if now - self._cavitated_at < _AFTERMATH:
             self._jolt = None
             return conditions + [self._verdicts[kind].absent(suppressed=True) for kind in _EXPLAINED]
@@ -77,8 +80,6 @@ class PumpWatch:
         self.senses.may_learn = not proven
         if not proven:
             return self._clear(verdict, snapshot)
-        if verdict.grounds:
-            self._cavitated_at = now
         grounds = [_MARGIN + margin.signal] if margin and margin.sign != "npsh_ample" else []
         # Losing a sensor that only added weight must not keep the alarm for ever.
         if points(causes) < PROOF:
@@ -128,6 +129,8 @@ class PumpWatch:
         """Absent, unless a signal that the verdict rests on cannot speak."""
         if verdict.grounds and any(self._is_silent(ground, snapshot) for ground in verdict.grounds):
             return verdict.unknown()
+        if verdict.former_grounds and any(_is_overdue(each, snapshot) for each in verdict.former_grounds):
+            return verdict.unknown()
         # After a crash the alarm list may hold an alarm that is newer than this detector's memory.
         if self._waking and self.senses.live and not all(each.ready for each in self.senses.live):
             return verdict.unknown()
@@ -148,3 +151,14 @@ class PumpWatch:
             incomplete = pump.npsha is None or (needs_npshr and pump.npshr is None)
             return signals.value(signal) is None or incomplete
         return not any(channel.signal == signal and channel.ready for channel in self.senses.live)
+
+
+def _is_overdue(ground: str, snapshot: Snapshot) -> bool:
+    """Whether a signal has missed its readings, though it may not be stale yet."""
+    reading = snapshot.signals.readings.get(ground.removeprefix(_MARGIN))
+    if reading is None:
+        return False
+    if reading.held or reading.policy.on_change:
+        return snapshot.signals.value(reading.name) is None
+    patience = max(_LEAST_OVERDUE, 2 * max(reading.gaps, default=0.0))
+    return reading.fault is not None or snapshot.now.steady - reading.at > patience

@@ -13,6 +13,7 @@ class Verdict:
 
     def __init__(self, pump: str, kind: str, delay: float, grounds: list[str]) -> None:
         self.grounds = set(grounds)
+        self.former_grounds: set[str] = set()  # The alarm outlasts the verdict by its off-delay.
         self._id, self._kind, self._delay = f"{pump}.{kind}", kind, delay
         self._since: float | None = None
         self._finding: Finding | None = None
@@ -30,7 +31,8 @@ class Verdict:
 
     def absent(self, suppressed: bool = False) -> Condition:
         self._since = None
-        self.grounds.clear()
+        if self.grounds or suppressed:
+            self.former_grounds, self.grounds = set() if suppressed else self.grounds, set()
         return Condition(self._id, self._kind, False, suppressed=suppressed)
 
     def unknown(self) -> Condition:

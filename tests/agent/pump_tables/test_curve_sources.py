@@ -79,7 +79,9 @@ def test_an_impeller_gives_a_curve_marked_as_an_estimate(tmp_path):
     tip = 1480 * math.pi * 0.36 / 60
     assert estimate.estimated and estimate.npshrs is None
     assert estimate.head(0.0) == pytest.approx(0.585 * tip**2 / 9.80665, rel=0.01)
-    assert estimate.best_flow == pytest.approx(0.0836, rel=0.1)
+    shockless = 0.96 * 0.9 * math.pi * 0.17 * 0.045 * tip * 170 / 360 * math.tan(math.radians(17))
+    # Friction grows with the flow, which puts the best efficiency a little below shockless entry.
+    assert 0.8 * shockless < estimate.best_flow < shockless
 
 
 def test_measured_npshr_may_stand_beside_an_impeller(tmp_path):

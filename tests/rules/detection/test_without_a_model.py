@@ -7,6 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agent.station_file import load_station
+from rules.driving import drive
+from rules.events import Instant, Sample, Telemetry, Tick
+from rules.monitor import Monitor
 from tests.rules.detection.loop import Loop, surging
 from tests.rules.detection.playback import Playback
 from tests.support.stations import edited, example
@@ -134,3 +137,19 @@ def test_the_vibration_limit_needs_no_baseline_and_is_a_setting(tmp_path):
     assert "14.0 mm/s" in Loop().run(15, vibration=14.0).findings[VIBRATION].text
     path = edited(tmp_path, "skab", append='[detection]\nvibration_limit = "0.7 in/s"\n')
     assert not Loop(station=load_station(path).station).run(15, vibration=14.0).spells
+
+
+def test_a_gateway_that_dies_just_after_a_good_reading_does_not_clear_the_alarm():
+    monitor, alarms = Monitor(example("rig")), []
+    for second in range(120):
+        now = Instant.of(1e9 + second)
+        values = {"P1.speed": 84, "P1.suction_pressure": -98 if second < 10 else -20, "water.temperature": 20}
+        samples = [Sample(name, value) for name, value in values.items()]
+        messages = drive(monitor, Telemetry(now, samples) if second < 14 else Tick(now))
+        alarms += [each.payload["active"] for each in messages if each.topic == f"alarms/{CAVITATION}"]
+    assert alarms == [True]
+
+
+def test_cavitation_in_slow_rows_raises_no_vibration_beside_it():
+    loop = Loop(gap=10, station=replace(example("skab"), signals={})).run(300, suction_pressure=-20)
+    assert loop.run(60, shaking=3, suction_pressure=-85).kinds == {"cavitation"}
