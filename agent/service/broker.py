@@ -99,7 +99,7 @@ class Broker:
 class Backoff:
     """Pauses that double, spread at random so that a fleet does not return all at once."""
 
-    def __init__(self, first: float = 0.25, longest: float = 8.0) -> None:
+    def __init__(self, first: float = 0.25, longest: float = 5.0) -> None:
         self._first, self._longest, self._next = first, longest, first
 
     def pause(self) -> float:

@@ -11,6 +11,7 @@ from agent.service.broker import KEEPALIVE, Backoff, Broker
 from agent.service.clock import elapsed
 from agent.service.delivery import deliver
 from agent.service.intake import Intake
+from agent.service.leftovers import Leftovers
 from agent.service.rivals import ClientId, Twins
 from agent.service.station_agent import StationAgent
 from agent.service.wire import OFFLINE, ONLINE
@@ -31,10 +32,11 @@ class _Unanswered(aiomqtt.MqttError):
 class Link:
     def __init__(self, agent: StationAgent, broker: Broker, client_id: str, analyst: Worker) -> None:
         self._agent, self._broker = agent, broker
-        self._status = f"{agent.prefix}status"
+        self._status, self._alarms = f"{agent.prefix}status", f"{agent.prefix}alarms/"
         self._id = ClientId(client_id, agent.report)
         self._twins = Twins(agent.report)
         self._intake = Intake(agent, analyst)
+        self._leftovers = Leftovers(agent.clock.now())
         self._announce = asyncio.Event()
         self._heard_at = 0.0
         self._fresh_since = 0.0  # Whatever arrives now reached the broker after this.
@@ -100,9 +102,10 @@ class Link:
     async def _subscribe(self, client: aiomqtt.Client) -> None:
         needed = self._intake.subscriptions()
         self._twins.reset()
+        self._leftovers = Leftovers(self._agent.clock.now())
         self._agent.latest.clear()
         self._intake.connected()
-        answers: Any = await client.subscribe([*needed.items(), (self._status, 1)])
+        answers: Any = await client.subscribe([*needed.items(), (self._status, 1), (f"{self._alarms}+", 0)])
         refused = [topic for topic, answer in zip(needed, answers, strict=False) if answer.is_failure]
         self._agent.refused_topics = refused
         text = f"The broker does not let pumpwatch read {', '.join(refused)}." if refused else None
@@ -137,8 +140,14 @@ class Link:
             answer.result()
             self._check_lag()
             self._fresh_since = sent
-            self._id.still_connected()
-            self._intake.tick()
+            self._keep_house()
+
+    def _keep_house(self) -> None:
+        agent, now = self._agent, self._agent.clock.now()
+        self._id.still_connected()
+        self._intake.tick()
+        if self._leftovers.due(now) and not self._twins.present:
+            agent.recorder.add(self._leftovers.withdraw(agent.monitor.standing(), now))
 
     def _check_lag(self) -> None:
         if elapsed() - self._fresh_since > _HOPELESS:
@@ -150,6 +159,8 @@ class Link:
         try:
             if topic == self._status:
                 self._hear_status(message)
+            elif topic.startswith(self._alarms):
+                self._leftovers.heard(topic.removeprefix(self._agent.prefix), message.payload, message.retain)
             elif lag > _HOPELESS:
                 self._agent.counters.shed += 1
             else:

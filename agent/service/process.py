@@ -5,11 +5,14 @@ import contextlib
 import gc
 import signal
 import sys
+from functools import partial
 
 import structlog
 
 from agent.service import systemd
 from agent.service.service import Service
+from agent.service.station_agent import StationAgent
+from rules.events import Message
 
 # Python's 5 ms would be added to each message's way while the planner's thread is busy.
 _THREAD_TURN = 0.0002
@@ -24,11 +27,18 @@ async def serve_until_stopped(service: Service, http: str) -> None:
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    for agent in service.stations.values():
+        agent.listen(partial(_log_alarm, agent))
     async with serve(service, http) as url, service:
         log.info("started", stations=list(service.stations), broker=service.broker.url, console=url)
         await _keep_systemd_told(service, stop)
         systemd.notify("STOPPING=1")
     log.info("stopped")
+
+
+def _log_alarm(agent: StationAgent, message: Message) -> None:
+    if message.topic.startswith("alarms/"):
+        agent.log.info("alarm", **{key: message.payload[key] for key in ("id", "state", "text")})
 
 
 async def _keep_systemd_told(service: Service, stop: asyncio.Event) -> None:

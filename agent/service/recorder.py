@@ -18,7 +18,7 @@ MOST_UNDELIVERED = 5000
 SAVE_EVERY = 900.0  # Real seconds: it is the storage card that wears.
 _CHECK_EVERY = 2.0
 _DISK_PATIENCE = 5.0
-_PAUSE_FOR_ADVICE = 0.05  # Someone is waiting for it, flood or not.
+_PAUSE_FOR_ADVICE = 0.25  # Someone is waiting for it, flood or not.
 _HUNG = "The journal's disk does not answer, so alarms are sent without being stored."
 
 

@@ -54,7 +54,7 @@ class Twins:
     def __init__(self, report: Report) -> None:
         self._report = report
         self._own_echoes = 0
-        self._present = False
+        self.present = False
 
     def reset(self) -> None:
         """On a new connection. A twin that is still there will answer our announcement."""
@@ -69,12 +69,12 @@ class Twins:
         if online and self._own_echoes:
             self._own_echoes -= 1
             return False
-        newcomer = online and not self._present
+        newcomer = online and not self.present
         self._set_present(online)
         return newcomer or not online
 
     def _set_present(self, present: bool) -> None:
-        if present != self._present:
-            self._present = present
+        if present != self.present:
+            self.present = present
             text = "Another pumpwatch agent is serving this station, so alarms and advice may come twice."
             self._report("duplicate", text if present else None, "Stop one of the two agents.")

@@ -2,7 +2,7 @@
 
 import asyncio
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Self
@@ -15,7 +15,7 @@ from agent.service.clock import Clock, elapsed
 from agent.service.link import Link
 from agent.service.state_folder import default_state_folder
 from agent.service.station_agent import StationAgent
-from agent.service.warming import warm_monitor, warm_planner
+from agent.service.warming import Warmer, warm_monitors, warm_planner
 from agent.service.worker import Worker
 from agent.station_file.loading import StationFile
 
@@ -43,6 +43,7 @@ class Service:
         self.warm = False
         self._client_id = client_id
         self._planner, self._analyst = Worker("planner"), Worker("waveforms")
+        self._warmer = Warmer()
         folder = state_dir or default_state_folder()
         self.stations = {
             file.station.name: StationAgent(file, self.clock, folder, state_interval, self._planner)
@@ -85,6 +86,7 @@ class Service:
         return self
 
     async def __aexit__(self, *_: object) -> None:
+        self._warmer.stop()
         agents = list(self.stations.values())
         for agent in agents:
             agent.finish()
@@ -102,13 +104,10 @@ class Service:
         self._analyst.close()
 
     async def _work(self) -> None:
-        for agent in self.stations.values():
-            try:
-                await self._planner.run(partial(warm_monitor, agent.station))
-            except Exception as error:
-                agent.blame(error)
+        stations = [agent.station for agent in self.stations.values()]
+        await self._warm(partial(warm_monitors, stations))
         # Watching starts at once. A request that comes now waits behind the planner's warming.
-        self._planner.run(warm_planner).add_done_callback(self._warmed)
+        self._warm(warm_planner).add_done_callback(self._warmed)
         for agent in self.stations.values():
             link = Link(agent, self.broker, f"{self._client_id}-{agent.name}", self._analyst)
             agent.publish_state()
@@ -119,11 +118,17 @@ class Service:
                 agent.tick()
             await asyncio.sleep(min(max(1 / self.clock.speed, _SHORTEST_TICK), 1.0))
 
-    def _warmed(self, warming: asyncio.Future[None]) -> None:
+    def _warm(self, work: Callable[[], None]) -> asyncio.Future[None]:
+        def warm() -> None:
+            try:
+                self._warmer.warm(work)
+            except Exception:  # The station that meets it in earnest raises the alarm.
+                structlog.get_logger().exception("internal error while warming")
+
+        return self._planner.run(warm)
+
+    def _warmed(self, _: object) -> None:
         self.warm = True
-        if (error := warming.exception()) is not None:
-            for agent in self.stations.values():
-                agent.blame(error)
         structlog.get_logger().info("kernels are warm")
 
 

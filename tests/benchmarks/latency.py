@@ -4,7 +4,6 @@ The two take turns, a second each, so that both meet the same machine.
 """
 
 import contextlib
-import itertools
 import sys
 import threading
 import time
@@ -17,7 +16,6 @@ from tests.support.raw_client import RawClient, publication
 from tests.support.stations import example_path
 
 RATE, TURNS = 200, 15
-_REQUEST_IDS = itertools.count()
 
 
 def round_trips(client, station):
@@ -36,18 +34,15 @@ def round_trips(client, station):
 
 
 @contextlib.contextmanager
-def planning(broker, plan_times):
-    """Asks for the next plan as soon as the last has come."""
+def planning(broker):
+    """Asks for a plan twenty times a second, which keeps the planner busy."""
     stop = threading.Event()
 
     def ask():
-        with RawClient(broker, "pumpwatch/paper-well/advisories") as client:
-            while not stop.is_set():
-                name, asked = b'"b%d"' % next(_REQUEST_IDS), time.perf_counter()
-                request = b'{"id":%s,"action":"stop","pump":"P2"}' % name
+        with RawClient(broker) as client:
+            while not stop.wait(0.05):
+                request = b'{"action": "stop", "pump": "P2"}'
                 client.send(publication("pumpwatch/paper-well/request", request))
-                client.read_until(name)
-                plan_times.append(time.perf_counter() - asked)
 
     thread = threading.Thread(target=ask)
     thread.start()
@@ -59,24 +54,27 @@ def planning(broker, plan_times):
 
 
 def main():
-    times, plan_times = {"echo": [], "pumpwatch": [], "pumpwatch, planning": []}, []
+    times = {"echo": [], "pumpwatch": [], "pumpwatch, planning": []}
     with (
         workplace() as (folder, broker),
         echo_process(broker),
-        AgentProcess(folder, broker, example_path("paper-well"), options=("--state-interval", "0")),
+        AgentProcess(folder, broker, example_path("paper-well"), options=("--state-interval", "0")) as agent,
         RawClient(broker, "pumpwatch/+/state") as client,
     ):
         round_trips(client, "echo"), round_trips(client, "paper-well")
         for _ in range(TURNS):
             times["echo"] += round_trips(client, "echo")
             times["pumpwatch"] += round_trips(client, "paper-well")
-        with planning(broker, plan_times):
+        with planning(broker):
             for _ in range(TURNS // 3):
                 times["pumpwatch, planning"] += round_trips(client, "paper-well")
+        plans, busy = (
+            agent.metric(f"pumpwatch_planning_duration_seconds_{part}") for part in ("count", "sum")
+        )
     figures = {name: np.percentile(values, [50, 99]) for name, values in times.items()}
     for name, (median, tail) in figures.items():
         print(f"{name}: median {median:.3f} ms, 99th percentile {tail:.3f} ms, of {len(times[name])}")
-    print(f"{len(plan_times)} plans, one after another; median {np.median(plan_times):.3f} s from request")
+    print(f"in the {TURNS // 3} s of planning, {plans:.0f} plans took {busy:.1f} s")
     median, tail = figures["pumpwatch"] / figures["echo"]
     return 0 if judge("median / echo's", median, most=2) & judge("99th / echo's", tail, most=3) else 1
 
