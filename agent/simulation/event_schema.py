@@ -49,7 +49,7 @@ class EventTable(Table):
 
     def build(self, spelling: dict[str, str]) -> Happening:
         """`spelling` maps pumps' and signals' names in lower case to their proper form."""
-        written = self.pump or self.signal
+        written = self.signal if self.pump is None else self.pump
         target = written and spelling.get(written.lower(), written)
         if self.repair:
             return Repair(self.repair, target)

@@ -1,7 +1,6 @@
 """The simulated station, live on a broker."""
 
 import asyncio
-import contextlib
 import json
 import math
 import signal
@@ -19,6 +18,7 @@ from simulators.simulation import Simulation
 
 MOST_MESSAGES_PER_SECOND = 200
 _MOST_LAG = 1.0  # Real seconds. Past this the pace is set anew, not made up in a rush.
+_CANCEL_AGAIN_AFTER = 0.5
 _log = structlog.get_logger()
 
 
@@ -52,11 +52,12 @@ class LiveStation:
         work = (self._uplink.keep_connected(), self._play(duration), stop.wait())
         tasks = [asyncio.create_task(each) for each in work]
         await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        # Python 3.11's `wait_for`, inside aiomqtt, loses a cancellation that meets a finished publish.
+        while pending := [task for task in tasks if task.cancel()]:
+            await asyncio.wait(pending, timeout=_CANCEL_AGAIN_AFTER)
         for task in tasks:
-            task.cancel()
-        for task in tasks:
-            with contextlib.suppress(asyncio.CancelledError):
-                await task
+            if not task.cancelled():
+                task.result()
 
     async def _play(self, duration: float) -> None:
         simulation, warned = self._simulation, False

@@ -34,7 +34,7 @@ class Advisory:
     revision: int = 0  # Plans given under this id.
     status: Status = "answered"
     warning: str | None = None  # Why this plan replaced the one before.
-    blind: str | None = None  # Why progress cannot be followed just now.
+    hold: str | None = None  # Why no step may be taken just now.
     plan: Payload = field(default_factory=dict)
     checklist: Checklist | None = None
 
@@ -46,7 +46,7 @@ class Advisory:
         return cls(**{key: payload[key] for key in keys}, plan=payload | {"steps": steps})
 
     def revise(self, plan: Payload, checklist: Checklist | None = None) -> None:
-        self.plan, self.checklist, self.blind = plan, checklist, None
+        self.plan, self.checklist, self.hold = plan, checklist, None
         self.revision += 1
         self.status = "offered" if checklist else "answered"
 
@@ -61,7 +61,7 @@ class Advisory:
     def stage(self) -> tuple[object, ...]:
         """What a new message is sent for."""
         steps = self.checklist.steps if self.checklist else ()
-        return self.status, self.blind, *(step.status for step in steps)
+        return self.status, self.hold, *(step.status for step in steps)
 
     def payload(self, now: Instant) -> Payload:
         in_force = self.status in IN_FORCE
@@ -81,12 +81,12 @@ class Advisory:
             "switched": self.switched,
             "progress": self._progress(steps or []),
             "due_step": due[0] if due else None,
-            "warning": (in_force and self.blind) or self.warning,
+            "warning": (in_force and self.hold) or self.warning,
             "expires": iso_time(self.expires_at + now.wall - now.steady) if in_force else None,
         }
 
     def _shown(self, step: Step, now: Instant) -> Payload:
-        live = self.status in IN_FORCE and not self.blind
+        live = self.status in IN_FORCE and not self.hold
         timed = live and step.done_at is None and step.due_at is not None
         return step.advice | {
             "status": step.status if live or step.status == "done" else "pending",
@@ -97,8 +97,8 @@ class Advisory:
     def _progress(self, steps: list[Payload]) -> str | None:
         if self.status not in IN_FORCE:
             return _ENDINGS.get(self.status)
-        if self.blind:
-            return "Hold: progress cannot be followed."
+        if self.hold:
+            return "Hold: take no further step for now."
         for status, words in (("due", "is due"), ("moving", "is under way"), ("pending", "must wait")):
             for number, step in enumerate(steps, 1):
                 if step["status"] == status:

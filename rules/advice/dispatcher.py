@@ -59,7 +59,8 @@ class Dispatcher:
         advisory, register, now = task.advisory, self._register, snapshot.now
         assert task.situation is not None
         if task.kind == "recheck":
-            self._conclude_recheck(advisory, result, error)
+            if register.follower and register.follower.advisory is advisory:
+                register.follower.end_recheck(result if error is None else None, now.steady)
         elif error is not None:
             summary = f"{_opening(task)}: planning failed ({error[:200]})."
             register.answer(advisory, plain_answer("unknown", "planner", summary), now)
@@ -70,20 +71,13 @@ class Dispatcher:
         elif result["steps"] and result["verdict"] != "wait":
             plan = register.with_cautions(result, advisory, snapshot) if task.kind == "plan" else result
             follower = register.adopt(advisory, plan, task.situation, now)
-            follower.update(snapshot)
+            follower.update(snapshot)  # So that its first steps are due.
             register.publish(advisory, now)
         else:
             register.answer(advisory, result, now)
             throttled = any(p.running and p.valve < 100 - _VALVE_MOVED for p in task.situation.pumps.values())
             if task.switchings and throttled and advisory.origin == "request":
                 self.desk.add(Task("recover", advisory))  # The plan that was left would have reopened them.
-
-    def _conclude_recheck(self, advisory: Advisory, objections: Any, error: str | None) -> None:
-        follower = self._register.follower
-        if follower and follower.advisory is advisory:
-            warning = "The plan could not be checked again." if error else follower.end_recheck(objections)
-            if warning:
-                self.replan(advisory, warning)
 
     def _try_again(self, task: Task, snapshot: Snapshot) -> None:
         if task.tries < _MOST_TRIES:

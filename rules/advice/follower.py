@@ -10,6 +10,7 @@ from rules.snapshot import Snapshot
 
 _RECHECK_GAP = 10.0
 _AT_REST = 5.0
+_LONGEST_HOLD = 30.0
 _LEVEL_CHANGE = 0.05
 _INFLOW_CHANGE = 0.1
 _HINDRANCES = {"available": (0, "is no longer available"), "primed": (0, "has lost its prime"),
@@ -21,14 +22,30 @@ class Follower:
         self.advisory, self.checklist = advisory, checklist
         self._checked, self._checked_at = situation, checklist.issued_at
         self._checking_haste = False
+        self._objection: tuple[str, float] | None = None  # A warning that awaits its new plan, and its time.
         self._is_remedy = advisory.switched and bool(self._violations("direct"))
 
     def update(self, snapshot: Snapshot) -> str | None:
         """Move the advisory on. Returns a warning if it needs a new plan."""
+        if self._objection is None and (warning := self._progress(snapshot)):
+            self._objection = warning, snapshot.now.steady
+        return self._when_still(snapshot, *self._objection) if self._objection else None
+
+    def _when_still(self, snapshot: Snapshot, warning: str, since: float) -> str | None:
+        """A plan made while a valve travels is out of date when it is read, so only the warning is given."""
+        now, travels = snapshot.now.steady, self.checklist.travels
+        for travel in travels:
+            travel.look(snapshot)
+        if now - since >= _LONGEST_HOLD or all(travel.is_still(now) for travel in travels):
+            return warning
+        self.advisory.hold = f"{warning} Stop moving valves and speeds; a new plan follows."
+        return None
+
+    def _progress(self, snapshot: Snapshot) -> str | None:
         advisory, checklist = self.advisory, self.checklist
         starting = next((step.pump for step in checklist.open_steps if step.action == "start"), None)
         unfit = unfit_inputs(snapshot, starting and "start", starting or advisory.pump)
-        advisory.blind = f"Progress cannot be followed: {unfit_phrase(unfit)}." if unfit else None
+        advisory.hold = f"Progress cannot be followed: {unfit_phrase(unfit)}." if unfit else None
         if not unfit:
             if departure := checklist.update(snapshot):
                 return f"Departed from the plan: {departure}"
@@ -60,8 +77,8 @@ class Follower:
         return f"Departed from the plan: {step.pump} was {done} before step {number} was done."
 
     def wants_recheck(self, snapshot: Snapshot) -> bool:
-        if self.advisory.blind or self.checklist.hurried:
-            return not self.advisory.blind
+        if self.advisory.hold or self.checklist.hurried:
+            return not self.advisory.hold
         # A travelling valve is mid-transient, which a plan from a steady state would misjudge.
         moving = not all(travel.is_still(snapshot.now.steady, _AT_REST) for travel in self.checklist.travels)
         return (
@@ -80,17 +97,25 @@ class Follower:
             return []
         return self.checklist.remaining(now, unconfirmed_too=not self.advisory.switched)
 
-    def end_recheck(self, objections: list[Payload]) -> str | None:
-        """A warning, unless the plan had already owned up to every limit that is now in the way."""
-        hurried, self._checking_haste = self._checking_haste, False
+    def end_recheck(self, objections: list[Payload] | None, now: float) -> None:
+        """`objections` is None if the check failed. The next `update` acts on the result."""
+        warning = "The plan could not be checked again." if objections is None else self._warning(objections)
+        self._checking_haste = False
+        if warning and self._objection is None:
+            self._objection = warning, now
+
+    def _warning(self, objections: list[Payload]) -> str | None:
+        """None if the plan had already owned up to every limit that is now in the way."""
         if self._is_unheeded_remedy and not objections:
             return "Conditions have changed: the earlier steps are no longer needed."
-        foreseen = self._violations("advised") + (self._violations("direct") if self._is_remedy else [])
+        foreseen = self._violations("advised") + (
+            self._violations("direct") if self._is_unheeded_remedy else []
+        )
         fresh = [objection for objection in objections if objection["code"] not in foreseen]
         if not fresh:
             return None
-        cause = "Departed from the plan: a step came too soon." if hurried else "Conditions have changed."
-        return f"{cause} {fresh[0]['text']}"
+        hurried = "Departed from the plan: a step came too soon."
+        return f"{hurried if self._checking_haste else 'Conditions have changed.'} {fresh[0]['text']}"
 
     def _violations(self, outcome: str) -> list[str]:
         return list(self.advisory.plan[outcome]["violations"])

@@ -113,14 +113,16 @@ def test_a_basin_that_falls_before_the_operator_begins_gives_a_new_plan():
 
 
 def test_reopening_too_soon_gives_a_warning_and_the_new_plan_ends_the_breach(tmp_path):
-    loop = loop_of(example("paper-well"), Scenario(BOTH, deviation=Deviation(area=5)), reading=(2, 2))
+    loop = loop_of(inflow_well(tmp_path), Scenario(BOTH, level=97.0, inflow=0.15), reading=(2, 2))
     loop.ask("stop", "P2")
     while loop.simulation.truth.pumps["P2"].running:
         loop.run(1)
     loop.simulation.set_valve("P1", 100)
     warned = [each for each in advisories(loop.run(90)) if each["warning"]]
     assert warned[0]["warning"].startswith("Departed from the plan")
-    assert all(breach.ended for breach in loop.simulation.truth.breaches)
+    assert {each["revision"] for each in warned} <= {1, 2}
+    (breach,) = loop.simulation.truth.breaches
+    assert breach.code == "npsh" and breach.ended - breach.began < 30
 
 
 def test_advice_after_a_trip_comes_at_once_and_shortens_the_breach(tmp_path):
@@ -132,7 +134,7 @@ def test_advice_after_a_trip_comes_at_once_and_shortens_the_breach(tmp_path):
         assert (told["origin"], told["steps"][0]["pump"]) == ("trip", "P1")
         assert any(reason["code"] == "npsh" and reason["in_s"] < 5 for reason in told["reasons"])
         loop.run(100)
-        assert (loop.monitor.advisor.current() is None) == heeds  # Unheeded, it stands while it is needed.
+        assert loop.monitor.advisor.current()["status"] == ("active" if heeds else "offered")
         loop.run(200)
         breaches = loop.simulation.truth.breaches
         seconds_in_breach[heeds] = sum(each.ended - each.began for each in breaches if each.code == "npsh")

@@ -34,9 +34,10 @@ def test_the_paper_well_stop_breaks_no_limit_advised(broker, tmp_path):
             try:
                 done = probe.wait("advisories", lambda each: each["status"] == "done", timeout=COMPILE_TIME)
                 probe.wait("state", lambda state: (state["well"]["level_m"] or 0) > 98)
-            finally:
                 plant.terminate()
-            truth = json.loads(plant.communicate(timeout=60)[0])
+                truth = json.loads(plant.communicate(timeout=60)[0])
+            finally:
+                plant.kill()
     assert truth["violations"] == [] and truth["running"] == ["P1"]
     assert done["verdict"] == "sequence" and done["direct"]["violations"] == ["npsh"]
     assert all(step["confirmed"] for step in done["steps"])

@@ -70,7 +70,7 @@ def event(keys):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "format: is missing"),
+        ('duration = "1 h"', "format: is missing"),
         ("format = 2", "write format = 1, or upgrade"),
         ("format = 1\nduration = 60", "duration: 60 has no unit"),
         ("format = 1\n[start]\nruning = []", "did you mean running"),

@@ -116,6 +116,7 @@ def test_the_plant_runs_on_while_the_broker_restarts_and_ends_cleanly(broker):
             broker.stop()
             broker.start()
             probe.wait("telemetry", after=probe.mark() + 3)
-        finally:
             plant.terminate()
-        assert b"No limit was broken" in plant.communicate(timeout=60)[0] and plant.returncode == 0
+            assert b"No limit was broken" in plant.communicate(timeout=60)[0] and plant.returncode == 0
+        finally:
+            plant.kill()

@@ -75,6 +75,8 @@ def test_reopening_early_is_a_departure_only_if_it_breaks_a_limit(objections):
     assert desk.last["status"] == "active"
     desk.finish(objections)
     if objections:
+        assert desk.last["warning"].endswith("Stop moving valves and speeds; a new plan follows.")
+        desk.wait(2)
         desk.finish(RECOVERY)
         assert desk.last["warning"] == "Departed from the plan: a step came too soon. P1 would cavitate."
     else:
