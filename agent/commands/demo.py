@@ -18,18 +18,18 @@ def command(
         ),
     ] = None,
     speed: Annotated[float, typer.Option(metavar="N", help="Run the plant N times as fast as life.")] = 5.0,
-    duration: Annotated[
+    exit_after: Annotated[
         float | None, typer.Option(metavar="S", help="End when the plant has been shown for S real seconds.")
     ] = None,
 ) -> None:
     """Show pumpwatch at work on a simulated station. It needs no broker and no station file."""
     if not SLOWEST <= speed <= FASTEST:
         raise InputError(f"--speed must be from {SLOWEST:g} to {FASTEST:g}")
-    if duration is not None and not 0 < duration < math.inf:
-        raise InputError("--duration must be a number of seconds above 0")
+    if exit_after is not None and not 0 < exit_after < math.inf:
+        raise InputError("--exit-after must be a number of seconds above 0")
 
     from agent.demo.running import run_demo
     from agent.service.logs import configure_logs
 
     configure_logs(level="warning")
-    asyncio.run(run_demo(http, speed, duration))
+    asyncio.run(run_demo(http, speed, exit_after))

@@ -1,6 +1,6 @@
 """The visitor's hands on the simulated plant. Only the demo has this route."""
 
-from typing import Any, Literal
+from typing import Any, Literal, TypeGuard
 
 from aiohttp import web
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -54,7 +54,7 @@ class Controls:
             "scripted": stage.scripted,
             "speed": stage.speed,
             "clock_speed": stage.clock.speed,
-            "may_follow": stage.advisory is not None and not stage.operator.busy,
+            "may_follow": _is_followable(stage.advisory) and not stage.operator.busy,
             "pumps": {
                 name: {"running": bool(pump.running), "valve_percent": round(pump.valve)}
                 for name, pump in pumps.items()
@@ -79,13 +79,18 @@ class Controls:
         return reply(self.view())
 
 
+def _is_followable(advisory: dict[str, Any] | None) -> TypeGuard[dict[str, Any]]:
+    return advisory is not None and advisory["verdict"] != "no_go"
+
+
 def _carry_out(order: Order, stage: Stage) -> None:
     match order.action:
         case "set_clock":
             stage.speed = order.speed
         case "follow_advice":
-            if (advisory := stage.advisory) is None:
-                raise Refusal(409, "No advice is in force. Ask for some first.")
+            advisory = stage.advisory
+            if not _is_followable(advisory):
+                raise Refusal(409, "There are no advised steps to follow. Ask for advice first.")
             stage.hand_over()
             stage.operator.adopt(advisory["id"])
             stage.operator.hear(advisory)
@@ -95,6 +100,8 @@ def _carry_out(order: Order, stage: Stage) -> None:
                 raise Refusal(400, f"fault must be one of {', '.join(f.kind for f in _FAULTS.values())}.")
             stage.simulation.apply(fault if order.action == "inject" else Repair(fault.kind, fault.target))
             stage.hand_over()
+        case "start" if stage.simulation.faults.has("trip", order.pump):
+            raise Refusal(409, f"{order.pump} has tripped. Repair that fault first.")
         case action:
             stage.simulation.apply(Command(action, order.pump, order.to_percent))
             stage.hand_over()

@@ -28,7 +28,7 @@ from simulators.simulation import Simulation
 _SLOW_START = 6.0
 
 
-async def run_demo(http: str | None, speed: float, duration: float | None) -> None:
+async def run_demo(http: str | None, speed: float, exit_after: float | None) -> None:
     """Without `http`, the console takes the usual port, or a free one if that is in use."""
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -50,14 +50,14 @@ async def run_demo(http: str | None, speed: float, duration: float | None) -> No
         terminal.say(f"Console: {url}", "bold")
         terminal.say(f"Broker:  {broker.url}")
         terminal.say(f"A simulated station, at {speed:g} times real speed. Ctrl-C ends the demo.")
-        show = asyncio.create_task(_show(service, clock, controls, terminal, url, duration))
-        show.add_done_callback(lambda _: stop.set())
-        await stop.wait()
+        show = asyncio.create_task(_show(service, clock, controls, terminal, url, exit_after))
+        await asyncio.wait([show, asyncio.create_task(stop.wait())], return_when=asyncio.FIRST_COMPLETED)
         # Before Python 3.12, `wait_for` swallows a cancellation that meets its result.
         while show.cancel():
             await asyncio.wait([show], timeout=1)
-        if not show.cancelled():
-            show.result()
+        # A signal to the whole process group ends the broker too, and that is no failure.
+        if not show.cancelled() and (failure := show.exception()) and not stop.is_set():
+            raise failure
 
 
 async def _show(
@@ -66,7 +66,7 @@ async def _show(
     controls: Controls,
     terminal: Terminal,
     url: str,
-    duration: float | None,
+    exit_after: float | None,
 ) -> None:
     (agent,) = service.stations.values()
     excuse = "Compiling the solvers. Only a first start needs this; it can take a minute or two."
@@ -81,7 +81,7 @@ async def _show(
     try:
         async with (
             service.broker.client("demo-plant") as client,
-            asyncio.timeout(duration),
+            asyncio.timeout(exit_after),
             asyncio.TaskGroup() as tasks,
         ):
             tasks.create_task(terminal.show_readings(url, lambda: stage.scripted))

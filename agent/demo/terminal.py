@@ -1,4 +1,4 @@
-"""The station at work, as lines of text. On a terminal the readings stay on one live line."""
+"""The station at work, as lines of text. On a terminal the readings are kept up in place."""
 
 import asyncio
 import contextlib
@@ -49,23 +49,22 @@ class Terminal:
             while True:
                 await asyncio.sleep(_REFRESH)
                 if self._console.is_interactive:
-                    live.update(
-                        Text(f"\n{self._readings()}\nConsole: {url}   Ctrl-C ends the demo."), refresh=True
-                    )
+                    lines = ["", *self._readings(), f"Console: {url}   Ctrl-C ends the demo."]
+                    live.update(Text("\n".join(lines)), refresh=True)
                 elif elapsed() - written_at > (_LINE_EVERY if scripted() else _CALM_LINE_EVERY):
                     written_at = elapsed()
-                    self.say(self._readings())
+                    self.say(" | ".join(self._readings()))
 
-    def _readings(self) -> str:
+    def _readings(self) -> list[str]:
         state, units = self._agent.state, self._agent.station.units
         well = state["well"]
         level = f"level {_shown(units.length, well['level_m'])}"
-        parts = [f"{level}, settles at {_shown(units.length, well['level_final_m'])}"]
+        parts = [self._stamped(f"{level}, settles at {_shown(units.length, well['level_final_m'])}")]
         for name, pump in state["pumps"].items():
             flow, margin = _shown(units.flow, pump["flow_m3s"]), _shown(units.length, pump["npsh_margin_m"])
             idle = "unknown" if pump["running"] is None else "stopped"
             parts.append(f"{name} {flow}, NPSH margin {margin}" if pump["running"] else f"{name} {idle}")
-        return self._stamped(" | ".join(parts))
+        return parts
 
     def _advice(self, advisory: dict[str, Any]) -> None:
         if self._is_news("plan", (advisory["id"], advisory["revision"])):

@@ -36,7 +36,7 @@ class StationView:
         self._journalled = 0  # A change tells the console that the history has grown.
 
     def hear(self, message: Message) -> None:
-        """Keep the latest advisory that is not in force: an answer without steps, or an ended plan."""
+        """Count journal entries, and keep the latest advisory that is not in force."""
         self._journalled += message.topic != "state"
         if message.topic != "advisories":
             return

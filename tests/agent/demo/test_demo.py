@@ -43,8 +43,14 @@ def test_the_same_stop_breaks_a_limit_unadvised_and_none_advised_then_ctrl_c_lea
     assert not list(tmp_path.glob("pumpwatch-demo-*"))
 
 
-def test_it_ends_by_itself_after_its_duration():
-    with DemoProcess("--duration", "0.3") as demo:
+def test_sigterm_to_the_whole_group_is_a_clean_exit_though_the_broker_goes_first():
+    with DemoProcess("--speed", "1000") as demo:
+        os.killpg(demo.process.pid, signal.SIGTERM)
+        assert demo.ended() == 0, demo.output
+
+
+def test_it_ends_by_itself_when_its_time_is_up():
+    with DemoProcess("--exit-after", "0.3") as demo:
         assert demo.ended() == 0
     assert "time is up" in demo.output
 
@@ -63,7 +69,7 @@ def test_a_signal_during_start_up_leaves_no_broker(how, status, tmp_path):
     wait_until(lambda: not listening_addresses(port), "the broker to end")
 
 
-@pytest.mark.parametrize("options", [{"speed": math.nan}, {"speed": 0}, {"duration": -1}])
+@pytest.mark.parametrize("options", [{"speed": math.nan}, {"speed": 0}, {"exit_after": -1}])
 def test_a_bad_option_is_named(options):
-    with pytest.raises(InputError, match=f"--{next(iter(options))} must be"):
+    with pytest.raises(InputError, match=f"--{next(iter(options)).replace('_', '-')} must be"):
         command(**options)

@@ -15,7 +15,8 @@ export function stored(name, value) {
 }
 
 export function actionsOf(session) {
-  const tell = (route, body) => send(stationPath(session.visit.name, route), { operator: session.own.operator, ...body });
+  const tell = (route, body) =>
+    send(stationPath(session.visit.name, route), { operator: session.own.operator, ...body });
   return {
     async ask(action, pump) {
       const id = `console-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36)}`;
@@ -38,10 +39,20 @@ export function actionsOf(session) {
       session.choose(choices);
       session.loadHistory();
     },
-    switchTheme: () => session.choose({ theme: stored("theme", session.own.theme === "night" ? "day" : "night") }),
+    switchTheme: () =>
+      session.choose({ theme: stored("theme", session.own.theme === "night" ? "day" : "night") }),
     async setOperator() {
-      const input = h("input", { name: "operator", value: session.own.operator, maxlength: 60, autocomplete: "name" });
-      const answer = await askFor("Who is on shift?", field("Your name, as the history should record it", input), "Save");
+      const input = h("input", {
+        name: "operator",
+        value: session.own.operator,
+        maxlength: 60,
+        autocomplete: "name",
+      });
+      const answer = await askFor(
+        "Who is on shift?",
+        field("Your name, as the history should record it", input),
+        "Save",
+      );
       if (answer) session.choose({ operator: stored("operator", answer.operator.trim()) });
     },
   };

@@ -35,12 +35,26 @@ export async function send(path, body) {
 function post(path, body) {
   const headers = { "Content-Type": "application/json" };
   // A header holds bytes, so a password in any script goes as its UTF-8.
-  if (password) headers.Authorization = `Bearer ${String.fromCharCode(...new TextEncoder().encode(password))}`;
-  return fetch(path, { method: "POST", headers, body: JSON.stringify(body), signal: AbortSignal.timeout(TIMEOUT_MS) });
+  if (password)
+    headers.Authorization = `Bearer ${String.fromCharCode(...new TextEncoder().encode(password))}`;
+  return fetch(path, {
+    method: "POST",
+    headers,
+    body: JSON.stringify(body),
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  });
 }
 
 async function askForPassword(problem) {
-  const input = h("input", { name: "password", type: "password", required: true, autocomplete: "current-password" });
-  const fields = [h("p", problem || "Asking for advice and handling alarms need the console's password."), field("Password", input)];
+  const input = h("input", {
+    name: "password",
+    type: "password",
+    required: true,
+    autocomplete: "current-password",
+  });
+  const fields = [
+    h("p", problem || "Asking for advice and handling alarms need the console's password."),
+    field("Password", input),
+  ];
   return (await askFor("Password needed", fields, "Continue"))?.password ?? null;
 }

@@ -19,7 +19,10 @@ export function extent(values, least) {
 
 export function multiples([low, high], step) {
   const first = Math.ceil(low / step);
-  return Array.from({ length: Math.max(0, Math.floor(high / step) - first + 1) }, (_, i) => (first + i) * step);
+  return Array.from(
+    { length: Math.max(0, Math.floor(high / step) - first + 1) },
+    (_, i) => (first + i) * step,
+  );
 }
 
 // Ticks at round numbers of the unit that is shown, as [SI value, label].
@@ -63,16 +66,24 @@ export function plot({ width, height, xRange, yRange, xTicks, yTicks, label }) {
     );
   // A level line with its name, if it lies within the plot.
   const limit = (value, name, below = true) =>
-    known(value) && value > yRange[0] && value < yRange[1] && [
+    known(value) &&
+    value > yRange[0] &&
+    value < yRange[1] && [
       svg("path.limit", { d: `M${box.left} ${y(value)}H${box.right}` }),
-      svg("text.tick.end.haloed", { x: box.right - 4, y: y(value) + (below && y(value) < box.bottom - 15 ? 13 : -5) }, name),
+      svg(
+        "text.tick.end.haloed",
+        { x: box.right - 4, y: y(value) + (below && y(value) < box.bottom - 15 ? 13 : -5) },
+        name,
+      ),
     ];
   return { x, y, box, trace, limit, draw };
 }
 
 // A null lifts the pen: a gap in the data is a gap in the line.
 export function path(points) {
-  return points.map((point, i) => (point ? `${points[i - 1] ? "L" : "M"}${point[0]} ${point[1]}` : "")).join("");
+  return points
+    .map((point, i) => (point ? `${points[i - 1] ? "L" : "M"}${point[0]} ${point[1]}` : ""))
+    .join("");
 }
 
 // More points along a smooth line that never overshoots the given ones (Fritsch and Butland).

@@ -14,7 +14,8 @@ function build(tag, create, rest) {
   for (const [key, value] of Object.entries(attributes)) {
     if (value === false || value == null) continue;
     if (key === "class") classes.push(value);
-    else if (EVENTS.includes(key)) element[key] = value;
+    else if (EVENTS.includes(key))
+      element[key] = (event) => void value(event); // A returned false would cancel it.
     else element.setAttribute(key, value === true ? "" : value);
   }
   if (classes.length) element.setAttribute("class", classes.join(" "));

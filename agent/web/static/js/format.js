@@ -5,7 +5,7 @@ export const UNKNOWN = "—";
 export const known = (value) => typeof value === "number" && Number.isFinite(value);
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const words = (code) => code.replaceAll("_", " ").replace(/\bnpsh/, "NPSH");
-export const unbroken = (text) => text.replace(/(\d) (?=(s|m|ft|min|h)\b)/g, "$1\u00a0");
+export const unbroken = (text) => text.replace(/(\d) (?=(s|m|ft|min|h|l|m3|gpm|kW|hp)\b)/g, "$1\u00a0");
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 export const isUs = (show) => show.length.label === "ft";
 export const epoch = (iso) => Date.parse(iso) / 1000;
@@ -75,17 +75,26 @@ export function formats({ units, timezone }) {
 
 // A message's key ends in its unit: ["npsh_margin_m", 0.3] reads as ["NPSH margin", "0.30 m"].
 export function keyed(key, value, show) {
-  const byEnding = { m: show.length, m3s: show.flow, kw: show.kilowatts, kpa: show.kilopascals, s: duration, percent };
+  const byEnding = {
+    m: show.length,
+    m3s: show.flow,
+    kw: show.kilowatts,
+    kpa: show.kilopascals,
+    s: duration,
+    percent,
+  };
   const [, stem, ending] = key.match(/^(.+)_(m|m3s|kw|kpa|(?<!mm_)s|percent)$/) ?? [];
   if (stem && (known(value) || value === null)) return [sentence(words(stem)), byEnding[ending](value)];
-  return [sentence(words(key)), plain(value, show)];
+  return [sentence(words(key)), key === "sign" ? words(value) : plain(value, show)];
 }
 
 function plain(value, show) {
   if (value === null) return UNKNOWN;
-  if (Array.isArray(value)) return value.map((item) => plain(item, show)).join(", ");
+  if (Array.isArray(value)) return value.map((item) => plain(item, show)).join("; ");
   if (typeof value === "object") {
-    return Object.entries(value).map(([key, item]) => keyed(key, item, show).join(" ")).join(", ");
+    return Object.entries(value)
+      .map(([key, item]) => keyed(key, item, show).join(" "))
+      .join(", ");
   }
   if (typeof value === "boolean") return value ? "yes" : "no";
   return known(value) && !Number.isInteger(value) ? threeFigures(value) : String(value);

@@ -27,7 +27,9 @@ function draw() {
   document.title = title(view);
   if (document.hidden) return;
   for (const part of document.querySelectorAll("[data-page]")) part.hidden = part.dataset.page !== view.page;
-  const shown = Object.keys(VIEWS).map((id) => document.getElementById(id)).filter((place) => !place.closest("[hidden]"));
+  const shown = Object.keys(VIEWS)
+    .map((id) => document.getElementById(id))
+    .filter((place) => !place.closest("[hidden]"));
   const widths = shown.map(innerWidth);
   shown.forEach((place, i) => fill(place, view, widths[i]));
 }

@@ -13,7 +13,13 @@ export class Session {
   constructor(changed) {
     this.changed = changed;
     this.actions = actionsOf(this);
-    this.own = { operator: stored("operator"), theme: stored("theme") || "day", span: 900, filter: "all", depth: 100 };
+    this.own = {
+      operator: stored("operator"),
+      theme: stored("theme") || "day",
+      span: 900,
+      filter: "all",
+      depth: 100,
+    };
     this.visit = { frame: {} };
   }
 
@@ -33,7 +39,15 @@ export class Session {
       alarms: frame.alarms ?? [],
       mayChange: !lost && changes !== "off",
       // Nothing that was live outlasts the connection.
-      ...(lost ? { readings: {} } : { state: frame.state, readings: frame.signals ?? {}, advisory: frame.advisory, answer: frame.answer, demo: frame.demo }),
+      ...(lost
+        ? { readings: {} }
+        : {
+            state: frame.state,
+            readings: frame.signals ?? {},
+            advisory: frame.advisory,
+            answer: frame.answer,
+            demo: frame.demo,
+          }),
     };
   }
 
@@ -96,9 +110,17 @@ export class Session {
   }
 
   async loadTrend() {
-    const { visit, own: { span } } = this;
-    const { time, age_s: ages, level_m: levels } = await read(stationPath(visit.name, `/trend?span_s=${span}`));
-    if (span === this.own.span) this.update(visit, { trend: ages.map((age, i) => [epoch(time) - age, levels[i]]) });
+    const {
+      visit,
+      own: { span },
+    } = this;
+    const {
+      time,
+      age_s: ages,
+      level_m: levels,
+    } = await read(stationPath(visit.name, `/trend?span_s=${span}`));
+    if (span === this.own.span)
+      this.update(visit, { trend: ages.map((age, i) => [epoch(time) - age, levels[i]]) });
   }
 
   extendTrend(visit) {
@@ -108,15 +130,23 @@ export class Session {
     if (visit.trend.length && (since < -60 || since > 120 + span / TREND_POINTS)) {
       Object.assign(visit, { trend: [], described: false });
     } else if (since >= span / TREND_POINTS) {
-      visit.trend = [...visit.trend.filter(([time]) => time >= now - span), [now, visit.frame.state?.well.level_m]];
+      visit.trend = [
+        ...visit.trend.filter(([time]) => time >= now - span),
+        [now, visit.frame.state?.well.level_m],
+      ];
     }
   }
 
   async loadHistory() {
-    const { visit, own: { page, depth } } = this;
+    const {
+      visit,
+      own: { page, depth },
+    } = this;
     if (page !== "history" || !visit.layout) return;
     const turn = (visit.historyTurn = Symbol());
-    const { entries } = await read(stationPath(visit.name, `/history?limit=${depth}`)).catch(() => ({ entries: null }));
+    const { entries } = await read(stationPath(visit.name, `/history?limit=${depth}`)).catch(() => ({
+      entries: null,
+    }));
     if (turn === visit.historyTurn) this.update(visit, { entries });
   }
 }

@@ -14,16 +14,29 @@ const VERDICTS = {
   unknown: ["unknown", "Cannot tell"],
 };
 // For switching that has happened already, there is no question to say yes or no to.
-const AFTERWARDS = { go: "Nothing to do", sequence: "Act now", wait: "Keep watch", no_go: "A limit will be broken" };
+const AFTERWARDS = {
+  go: "Nothing to do",
+  sequence: "Act now",
+  wait: "Keep watch",
+  no_go: "A limit will be broken",
+};
 
 export function advice(view, width) {
   const { layout, advisory, answer, asking, dismissed, changes } = view;
   const aside = answer && answer.id !== advisory?.id && dismissed !== `${answer.id} ${answer.time}`;
   return [
-    h("div.card-head", h("h2", "Start or stop a pump"), h("p.note", "These buttons only ask for advice. They move nothing.")),
-    h("div.asks", layout.pumps.map((pump) => askButtons(pump.name, view))),
+    h(
+      "div.card-head",
+      h("h2", "Start or stop a pump"),
+      h("p.note", "These buttons only ask for advice. They move nothing."),
+    ),
+    h(
+      "div.asks",
+      layout.pumps.map((pump) => askButtons(pump.name, view)),
+    ),
     h("p.note", h("strong", "An emergency stop never waits for advice."), " Stop the pump at its panel."),
-    changes === "off" && h("p.note", "This console is read-only: no password has been set for changes from the network."),
+    changes === "off" &&
+      h("p.note", "This console is read-only: no password has been set for changes from the network."),
     h(
       "div.answer",
       { "aria-live": "polite", "data-key": "answers", hidden: !(asking || aside || advisory) },
@@ -39,7 +52,11 @@ function askButtons(pump, { state, mayChange, asking, actions }) {
   const button = (action) =>
     h(
       "button",
-      { "data-key": `${action} ${pump}`, disabled: !mayChange || asking?.pump === pump, onclick: () => actions.ask(action, pump) },
+      {
+        "data-key": `${action} ${pump}`,
+        disabled: !mayChange || asking?.pump === pump,
+        onclick: () => actions.ask(action, pump),
+      },
       h("strong", `May I ${action} ${pump}?`),
       h("span.note", "Ask for advice"),
     );
@@ -49,7 +66,8 @@ function askButtons(pump, { state, mayChange, asking, actions }) {
 
 function subject({ origin, action, pump }) {
   if (origin === "trip") return `${pump} has tripped`;
-  if (origin === "unannounced") return `${pump} was ${action === "start" ? "started" : "stopped"} without advice`;
+  if (origin === "unannounced")
+    return `${pump} was ${action === "start" ? "started" : "stopped"} without advice`;
   return `${sentence(action)} ${pump}`;
 }
 
@@ -59,9 +77,19 @@ function shown(advisory, view, width, inFull) {
   const ended = !expires && status !== "answered";
   const [usualTone, usualWord] = VERDICTS[verdict] ?? VERDICTS.unknown;
   const unasked = origin !== "request";
-  const word = ended ? sentence(status) : (advisory.switched && (unasked || verdict !== "sequence") && AFTERWARDS[verdict]) || usualWord;
-  const tone = ended ? (status === "done" ? "fine" : "steps") : unasked && verdict === "sequence" ? "medium" : usualTone;
-  const stamp = expires ? `Lapses at ${show.time(epoch(expires))} if left.` : `As of ${show.time(epoch(time))}.`;
+  const word = ended
+    ? sentence(status)
+    : (advisory.switched && (unasked || verdict !== "sequence") && AFTERWARDS[verdict]) || usualWord;
+  const tone = ended
+    ? status === "done"
+      ? "fine"
+      : "steps"
+    : unasked && verdict === "sequence"
+      ? "medium"
+      : usualTone;
+  const stamp = expires
+    ? `Lapses at ${show.time(epoch(expires))} if left.`
+    : `As of ${show.time(epoch(time))}.`;
   const close = expires
     ? h("button", { disabled: !mayChange, onclick: () => actions.cancel(id) }, "Cancel this advice")
     : h("button", { onclick: () => actions.dismiss(advisory) }, "Close");
@@ -76,11 +104,18 @@ function shown(advisory, view, width, inFull) {
       h("h3", `${subject(advisory)}: ${word}`),
       h("p.summary", ended ? progress : unbroken(summary)),
     ),
-    [warning, ...(ended ? [] : (advisory.warnings ?? []))].filter(Boolean).map((text) => h("p.warning", sign("medium"), text)),
+    [warning, ...(ended ? [] : (advisory.warnings ?? []))]
+      .filter(Boolean)
+      .map((text) => h("p.warning", sign("medium"), text)),
     withSteps && checklist(advisory, view),
     inFull && !ended && comparison(advisory, view, width),
     !ended && remarks(advisory),
-    h("div.card-head", { "data-key": "foot" }, h("p.note", { "aria-live": "off" }, expires && `${progress} `, stamp), close),
+    h(
+      "div.card-head",
+      { "data-key": "foot" },
+      h("p.note", { "aria-live": "off" }, expires && `${progress} `, stamp),
+      close,
+    ),
   );
 }
 
@@ -92,5 +127,16 @@ function remarks({ summary, reasons = [], assumed = [], not_checked: unchecked =
   ].filter(([, items]) => items.length);
   const counts = lists.map(([name, items]) => `${name} (${items.length})`).join(" · ");
   const item = (name) => (text) => h("li", h("strong", `${name}: `), text);
-  return lists.length > 0 && h("details", { "data-key": "remarks" }, h("summary", counts), h("ul.remarks", lists.map(([name, items]) => items.map(item(name)))));
+  return (
+    lists.length > 0 &&
+    h(
+      "details",
+      { "data-key": "remarks" },
+      h("summary", counts),
+      h(
+        "ul.remarks",
+        lists.map(([name, items]) => items.map(item(name))),
+      ),
+    )
+  );
 }

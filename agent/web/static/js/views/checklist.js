@@ -16,9 +16,17 @@ export function checklist(advisory, view) {
       h("span.note", { "aria-live": "off" }, standing(step, advisory, view)),
     );
   return [
-    verdict === "no_go" && !advisory.switched && h("p", { "data-key": "least-harm" }, "If it must be done, this is the least harmful way:"),
+    verdict === "no_go" &&
+      !advisory.switched &&
+      h("p", { "data-key": "least-harm" }, "If it must be done, this is the least harmful way:"),
     h("ol.checklist", { "data-key": "steps", "aria-label": "Steps" }, steps.map(row)),
-    afterwards.length > 0 && h("p.note", { "data-key": "later" }, "Afterwards, if you wish: ", afterwards.map((step) => step.text).join(" ")),
+    afterwards.length > 0 &&
+      h(
+        "p.note",
+        { "data-key": "later" },
+        "Afterwards, if you wish: ",
+        afterwards.map((step) => step.text).join(" "),
+      ),
   ];
 }
 
@@ -28,7 +36,11 @@ function urging({ status, switched, verdict }) {
   return verdict === "no_go" ? "Only if you must" : "When you are ready";
 }
 
-function standing({ status, confirmed, action, pump, due_at: dueAt, at_s: planned }, advisory, { now, state }) {
+function standing(
+  { status, confirmed, action, pump, due_at: dueAt, at_s: planned },
+  advisory,
+  { now, state },
+) {
   if (status === "done") return confirmed ? "Done" : "Taken as done";
   if (status === "due") return urging(advisory);
   if (status === "moving") {

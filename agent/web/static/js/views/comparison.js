@@ -24,19 +24,32 @@ const LIMITS = {
 export function comparison(advisory, view, width) {
   const { traces = {}, verdict, switched, origin } = advisory;
   const sides = ["direct", ...(verdict === "go" ? [] : ["advised"])].filter((side) => traces[side]);
-  const plottable = Object.keys(QUANTITIES).filter((key) => sides.some((side) => traces[side][key].some(known)));
+  const plottable = Object.keys(QUANTITIES).filter((key) =>
+    sides.some((side) => traces[side][key].some(known)),
+  );
   if (!plottable.length) return null;
-  const broken = plottable.find((key) => QUANTITIES[key].codes.some((code) => advisory.direct.violations.includes(code)));
+  const broken = plottable.find((key) =>
+    QUANTITIES[key].codes.some((code) => advisory.direct.violations.includes(code)),
+  );
   const key = plottable.includes(view.plotted) ? view.plotted : (broken ?? plottable[0]);
   const afterwards = origin !== "request" || (switched && advisory.revision > 1);
-  const names = { direct: afterwards ? "Doing nothing" : `Just ${advisory.action === "stop" ? "stopping" : "starting"} it`, advised: "By the steps" };
+  const names = {
+    direct: afterwards ? "Doing nothing" : `Just ${advisory.action === "stop" ? "stopping" : "starting"} it`,
+    advised: "By the steps",
+  };
   const frame = frameOf(advisory, sides, key, view);
   const side = (name) =>
     h(
       "figure",
       h("figcaption", h("strong", names[name]), outcome(advisory[name].violations, plottable)),
-      chart(frame, traces[name], advisory[name].violations, `${QUANTITIES[key].name}: ${names[name]}`, Math.floor((width + 16) / sides.length) - 16),
-      h("p.note", figures(advisory[name], traces[name], key, view.show)),
+      chart(
+        frame,
+        traces[name],
+        advisory[name].violations,
+        `${QUANTITIES[key].name}: ${names[name]}`,
+        Math.floor((width + 16) / sides.length) - 16,
+      ),
+      h("p.note", figures(advisory[name], key, view.show)),
     );
   return h(
     "div.comparison",
@@ -44,22 +57,29 @@ export function comparison(advisory, view, width) {
     h(
       "div.card-head",
       h("p.note", `Predicted, in ${view.show.length.label}, against minutes and seconds`),
-      plottable.length > 1 && choices("What to plot", plottable.map((key) => [key, QUANTITIES[key].name]), key, view.actions.setPlot),
+      plottable.length > 1 &&
+        choices(
+          "What to plot",
+          plottable.map((key) => [key, QUANTITIES[key].name]),
+          key,
+          view.actions.setPlot,
+        ),
     ),
     h("div.sides", sides.map(side)),
   );
 }
 
 function outcome(violations, plottable) {
-  if (violations.length) return tag("high", `Breaks: ${listed(violations.map((code) => LIMITS[code] ?? code))}`);
-  return tag("fine", plottable.length === Object.keys(QUANTITIES).length ? "Within limits" : "Within the limits checked");
+  if (violations.length)
+    return tag("high", `Breaks: ${listed(violations.map((code) => LIMITS[code] ?? code))}`);
+  return tag(
+    "fine",
+    plottable.length === Object.keys(QUANTITIES).length ? "Within limits" : "Within the limits checked",
+  );
 }
 
-function figures(result, trace, key, { length }) {
-  if (key === "npsh_margin_m") {
-    const dips = trace[key].some((margin) => known(margin) && margin < result.npsh_margin_min_m - 0.1);
-    return `Least margin ${length(result.npsh_margin_min_m)}${dips ? ", but for dips under 0.5 s" : ""}`;
-  }
+function figures(result, key, { length }) {
+  if (key === "npsh_margin_m") return `Least margin ${length(result.npsh_margin_min_m)}`;
   if (key === "head_m") return `From ${length.number(result.head_min_m)} to ${length(result.head_max_m)}`;
   return known(result.level_final_m)
     ? `Settles at ${length(result.level_final_m)}`
@@ -68,7 +88,10 @@ function figures(result, trace, key, { length }) {
 
 function frameOf({ traces, steps, reasons }, sides, key, { layout, state, show }) {
   // Surges and throttling are over long before the well has settled, so they get the shorter axis.
-  const events = [...steps.map((step) => step.at_s + (step.over_s ?? 0)), ...reasons.map((reason) => reason.in_s ?? 0)];
+  const events = [
+    ...steps.map((step) => step.at_s + (step.over_s ?? 0)),
+    ...reasons.map((reason) => reason.in_s ?? 0),
+  ];
   const longest = Math.max(1, ...sides.map((side) => traces[side].time_s.at(-1)));
   const end = key === "level_m" ? longest : Math.min(longest, Math.max(60, 1.4 * Math.max(...events, 0)));
   const values = sides.flatMap((side) => within(traces[side], key, end).map(([, value]) => value));
@@ -76,7 +99,10 @@ function frameOf({ traces, steps, reasons }, sides, key, { layout, state, show }
   const byRatio = Object.values(state?.pumps ?? {}).some((pump) => (ratio - 1) * pump.npshr_m > floor);
   const limits = {
     npsh_margin_m: [[floor, byRatio ? "limit, at least" : "limit"]],
-    level_m: [[layout.intake?.minimum_level_m, "minimum"], [layout.intake?.overflow_level_m, "overflow"]],
+    level_m: [
+      [layout.intake?.minimum_level_m, "minimum"],
+      [layout.intake?.overflow_level_m, "overflow"],
+    ],
     head_m: [],
   }[key];
   const yRange = extent(key === "npsh_margin_m" ? [...values, floor] : values, QUANTITIES[key].least);
@@ -94,12 +120,23 @@ function within(trace, key, end) {
 
 function chart({ key, end, limits, yRange, floor, unit }, trace, violations, label, width) {
   const xTicks = timeTicks([0, end], width / 64, stopwatch);
-  const frame = plot({ width, height: 150, xRange: [0, end], yRange, xTicks, yTicks: unitTicks(yRange, unit, 5), label });
+  const frame = plot({
+    width,
+    height: 150,
+    xRange: [0, end],
+    yRange,
+    xTicks,
+    yTicks: unitTicks(yRange, unit, 5),
+    label,
+  });
   const points = within(trace, key, end);
   const starved = key === "npsh_margin_m" && violations.includes("npsh");
   return frame.draw(
     limits.map(([value, name]) => frame.limit(value, name)),
     svg("path.line", { d: frame.trace(points) }),
-    starved && svg("path.breach", { d: frame.trace(points.map(([time, value]) => [time, value < floor ? value : null])) }),
+    starved &&
+      svg("path.breach", {
+        d: frame.trace(points.map(([time, value]) => [time, value < floor ? value : null])),
+      }),
   );
 }

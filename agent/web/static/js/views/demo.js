@@ -8,14 +8,24 @@ const SPEEDS = [1, 5, 20, 60];
 export function demo({ demo: plant, controls, mayChange, actions }) {
   if (!plant) return null;
   const order = (text, command, attributes) =>
-    h("button", { disabled: !mayChange, "data-key": text, onclick: () => actions.workPlant(command), ...attributes }, text);
-  const toggle = { "aria-expanded": String(Boolean(controls)), "data-key": "toggle", onclick: () => actions.showControls(!controls) };
+    h(
+      "button",
+      { disabled: !mayChange, "data-key": text, onclick: () => actions.workPlant(command), ...attributes },
+      text,
+    );
+  const toggle = {
+    "aria-expanded": String(Boolean(controls)),
+    "data-key": "toggle",
+    onclick: () => actions.showControls(!controls),
+  };
   return [
     h(
       "div.story",
       h("span.badge", plant.ready ? `Simulator ×${Number(plant.clock_speed.toFixed(1))}` : "Simulator"),
       h("p", plant.story),
-      plant.may_follow && !plant.scripted && order("Carry out the advice", { action: "follow_advice" }, { class: "primary" }),
+      plant.may_follow &&
+        !plant.scripted &&
+        order("Carry out the advice", { action: "follow_advice" }, { class: "primary" }),
       plant.ready && h("button", toggle, controls ? "Hide the controls" : "Work the plant"),
     ),
     plant.ready && controls && panel(plant, order, actions),
@@ -34,7 +44,15 @@ function panel(plant, order, actions) {
       h(
         "form",
         { onsubmit: setValve(pump), "data-key": "valve" },
-        h("input", { name: "opening", type: "number", min: 0, max: 100, value: 100, required: true, "aria-label": `${pump}'s valve, percent` }),
+        h("input", {
+          name: "opening",
+          type: "number",
+          min: 0,
+          max: 100,
+          value: 100,
+          required: true,
+          "aria-label": `${pump}'s valve, percent`,
+        }),
         h("button", "Set valve"),
       ),
     ]);
@@ -44,7 +62,15 @@ function panel(plant, order, actions) {
   return h(
     "div.controls",
     Object.entries(plant.pumps).map(pumpGroup),
-    group("Clock", choices("Clock", SPEEDS.map((speed) => [speed, `×${speed}`]), plant.speed, setClock)),
+    group(
+      "Clock",
+      choices(
+        "Clock",
+        SPEEDS.map((speed) => [speed, `×${speed}`]),
+        plant.speed,
+        setClock,
+      ),
+    ),
     group("Faults: press again to repair", plant.faults.map(fault), "faults"),
   );
 }

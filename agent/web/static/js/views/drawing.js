@@ -3,19 +3,32 @@
 
 import { path, round, scale } from "../chart.js";
 import { h, svg } from "../dom.js";
-import { known, percent } from "../format.js";
+import { UNKNOWN, known, percent } from "../format.js";
 import { sign, worstAlarm } from "./marks.js";
 
 const TOP = 46;
 
-export function drawing({ layout, state, alarms, readings, show }, width) {
+export function drawing({ layout, state, alarms, readings, lost, show }, width) {
   const row = layout.pumps.some((pump) => pump.valve) ? 68 : 46;
   const height = Math.max(layout.intake ? 220 : 160, TOP + layout.pumps.length * row + 8);
   const at = (share) => round(share * width);
   const middle = (TOP + height - 26) / 2;
   const rows = layout.pumps.map((_, i) => middle + (i - (layout.pumps.length - 1) / 2) * row);
   const [suction, discharge] = layout.intake ? [at(0.44), at(0.79)] : [at(0.3), at(0.79)];
-  const scene = { layout, state, alarms, readings, show, at, rows, middle, suction, discharge, floor: height - 26 };
+  const scene = {
+    layout,
+    state,
+    alarms,
+    readings,
+    lost,
+    show,
+    at,
+    rows,
+    middle,
+    suction,
+    discharge,
+    floor: height - 26,
+  };
   return [
     h("h2", "Station"),
     svg(
@@ -34,7 +47,8 @@ const label = (x, y, text, style = "name") => svg("text.middle", { x, y, class: 
 const caption = (x, name, value) => [label(x, 12, name), label(x, 31, value, "value")];
 
 // A level that no sensor gives is the station file's, and is marked so.
-function levelOf({ readings, show }, signal, filed) {
+function levelOf({ readings, lost, show }, signal, filed) {
+  if (lost) return { text: UNKNOWN };
   if (signal in readings) return { level: readings[signal].value, text: show.length(readings[signal].value) };
   return { level: filed, text: known(filed) ? `(${show.length(filed)})` : "" };
 }
@@ -56,7 +70,12 @@ function intake(scene) {
   const mark = (value, name, short) =>
     known(value) && [
       svg("path.limit", { d: `M${left + wall(value)} ${y(value)}H${right}` }),
-      label((left + wall(value) + right) / 2, y(value) + 12, right - left - wall(value) < 56 ? short : name, "small"),
+      label(
+        (left + wall(value) + right) / 2,
+        y(value) + 12,
+        right - left - wall(value) < 56 ? short : name,
+        "small",
+      ),
     ];
   const side = (top) => steps(range[0], top).map((value) => [round(left + wall(value)), y(value)]);
   return [
@@ -70,7 +89,8 @@ function intake(scene) {
     mark(lowest, "minimum", "min"),
     pipe(`M${right - 8} ${floor - 10}H${(right + suction) / 2}V${middle}H${suction}`),
     caption(centre, kind === "reservoir" ? "Reservoir" : "Well", show.length(level)),
-    alarm && sign(alarm.priority, { x: centre + (kind === "reservoir" ? 34 : 18), y: 0, width: 15, height: 15 }),
+    alarm &&
+      sign(alarm.priority, { x: centre + (kind === "reservoir" ? 34 : 18), y: 0, width: 15, height: 15 }),
   ];
 }
 
@@ -117,45 +137,88 @@ function main(scene) {
     label(at(0.91), middle + 61, show.flow.label),
   ];
   if (!layout.main) {
-    return [pipe(`M${discharge} ${middle}H${end}`), svg("path.arrow", { d: `M${end} ${middle - 7}l10 7-10 7z` }), flow];
+    return [
+      pipe(`M${discharge} ${middle}H${end}`),
+      svg("path.arrow", { d: `M${end} ${middle - 7}l10 7-10 7z` }),
+      flow,
+    ];
   }
   const profile = layout.main.profile.filter((point) => known(point.elevation_m));
   const heights = profile.map((point) => point.elevation_m);
   const drawn = Math.max(...heights) > Math.min(...heights) && profile.at(-1).distance_m > 0;
   const x = drawn && scale([0, profile.at(-1).distance_m], [start, end]);
   const y = drawn && scale([Math.min(...heights), Math.max(...heights)], [middle, TOP + 28]);
-  const route = drawn ? profile.map((point) => [x(point.distance_m), y(point.elevation_m)]) : [[start, middle], [end, TOP + 28]];
+  const route = drawn
+    ? profile.map((point) => [x(point.distance_m), y(point.elevation_m)])
+    : [
+        [start, middle],
+        [end, TOP + 28],
+      ];
   const [left, right] = [at(0.87), at(0.99)];
   return [
     pipe(`${path([[discharge, middle], ...route])}V${TOP + 18}`),
-    layout.main.air_vessel && [pipe(`M${start - 3} ${middle}v-14`), svg("rect.vessel", { x: start - 9, y: middle - 36, width: 12, height: 24, rx: 6 })],
+    layout.main.air_vessel && [
+      pipe(`M${start - 3} ${middle}v-14`),
+      svg("rect.vessel", { x: start - 9, y: middle - 36, width: 12, height: 24, rx: 6 }),
+    ],
     water(`M${left} ${TOP + 6}H${right}v12H${left}z`, left, right, TOP + 6),
     svg("path.wall", { d: `M${left} ${TOP}v18H${right}v-18` }),
     label(Math.min(end, at(1) - 36), 12, "Outlet"),
-    label(Math.min(end, at(1) - 36), 31, levelOf(scene, "outlet.level", layout.main.outlet_level_m).text, "plain"),
+    label(
+      Math.min(end, at(1) - 36),
+      31,
+      levelOf(scene, "outlet.level", layout.main.outlet_level_m).text,
+      "plain",
+    ),
     flow,
   ];
 }
 
 function branch({ state, alarms, readings, show, suction, discharge }, { name, valve }, y) {
-  const { running, flow_m3s: flow, valve_percent: opening, npsh_margin_m: margin } = state?.pumps?.[name] ?? {};
+  const {
+    running,
+    flow_m3s: flow,
+    valve_percent: opening,
+    npsh_margin_m: margin,
+  } = state?.pumps?.[name] ?? {};
   const [pumpX, valveX] = [0.29, 0.73].map((share) => round(suction + share * (discharge - suction)));
   const condition = running == null ? "unsure" : running ? "running" : "stopped";
-  const reading = { unsure: "unknown", stopped: "stopped", running: known(flow) ? show.flow(flow) : "running" }[condition];
+  const reading = {
+    unsure: "unknown",
+    stopped: "stopped",
+    running: known(flow) ? show.flow(flow) : "running",
+  }[condition];
   const alarm = worstAlarm(alarms, ({ id }) => id.startsWith(`${name}.`));
   return svg(
     "g",
     { class: condition },
     pipe(`M${suction} ${y}H${discharge}`, !running),
     svg("circle.pump", { cx: pumpX, cy: y, r: 13 }),
-    running == null ? label(pumpX, y + 5, "?", "value") : svg("path.impeller", { d: `M${pumpX - 4} ${y - 6}l11 6-11 6z` }),
-    svg("text.end.pump-name", { x: pumpX - 13, y: y - 11 }, name.length > 7 ? `${name.slice(0, 3)}…${name.slice(-3)}` : name),
+    running == null
+      ? label(pumpX, y + 5, "?", "value")
+      : svg("path.impeller", { d: `M${pumpX - 4} ${y - 6}l11 6-11 6z` }),
+    svg(
+      "text.end.pump-name",
+      { x: pumpX - 13, y: y - 11 },
+      name.length > 7 ? `${name.slice(0, 3)}…${name.slice(-3)}` : name,
+    ),
     valve ? label(pumpX, y + 27, reading, "plain") : svg("text.plain", { x: pumpX + 16, y: y - 8 }, reading),
-    valve && known(margin) && discharge - suction > 165 && label(valveX, y + 27, `margin ${show.length(margin)}`, "small"),
+    valve &&
+      known(margin) &&
+      discharge - suction > 165 &&
+      label(valveX, y + 27, `margin ${show.length(margin)}`, "small"),
     alarm && sign(alarm.priority, { x: pumpX + 10, y: valve ? y - 26 : y + 4 }),
     valve && [
-      svg("path.valve", { class: !known(opening) ? "unsure" : opening < 2 && "shut", d: `M${valveX - 9} ${y - 7}v14l18-14v14z` }),
-      label(valveX, y - 12, known(opening) && !(`${name}.valve` in readings) ? `(${percent(opening)})` : percent(opening), "plain"),
+      svg("path.valve", {
+        class: !known(opening) ? "unsure" : opening < 2 && "shut",
+        d: `M${valveX - 9} ${y - 7}v14l18-14v14z`,
+      }),
+      label(
+        valveX,
+        y - 12,
+        known(opening) && !(`${name}.valve` in readings) ? `(${percent(opening)})` : percent(opening),
+        "plain",
+      ),
     ],
   );
 }

@@ -4,41 +4,73 @@ import { h } from "../dom.js";
 import { epoch, sentence, words } from "../format.js";
 import { choices, tag } from "./marks.js";
 
-const FILTERS = [["all", "All"], ["alarms", "Alarms"], ["advisories", "Advice"]];
+const FILTERS = [
+  ["all", "All"],
+  ["alarms", "Alarms"],
+  ["advisories", "Advice"],
+];
+const BY_OPERATOR = ["acknowledged", "shelved", "unshelved", "removed_from_service", "returned_to_service"];
 const MOST_ENTRIES = 1000;
 
 export function history({ entries, filter, depth, show, actions }) {
   const row = ({ time, topic, payload }) => {
-    const [subject, event, text] = topic === "advisories" ? adviceCells(payload) : alarmCells(payload);
+    const [subject, event, text, who] = topic === "advisories" ? adviceCells(payload) : alarmCells(payload);
     return h(
       "tr",
       h("td.when", h("span.note", show.date(epoch(time))), " ", show.time(epoch(time))),
       h("td.when", subject),
       h("td.when", event),
       h("td.what", text),
-      h("td", payload.operator),
+      h("td", who),
     );
   };
   const rows = (entries ?? []).filter(({ topic }) => filter === "all" || topic.startsWith(filter)).map(row);
-  const head = h("tr", ["Time", "Subject", "Event", "What", "Who"].map((name) => h("th", name)));
-  const none = entries ? "Nothing has been recorded." : entries === null ? "The journal cannot be read just now." : "Reading the journal…";
+  const head = h(
+    "tr",
+    ["Time", "Subject", "Event", "What", "Who"].map((name) => h("th", name)),
+  );
+  const none = entries
+    ? "Nothing has been recorded."
+    : entries === null
+      ? "The journal cannot be read just now."
+      : "Reading the journal…";
   const older = () => actions.setHistory({ depth: Math.min(MOST_ENTRIES, depth + 300) });
   return [
-    h("div.card-head", h("h2", "History"), choices("Show", FILTERS, filter, (filter) => actions.setHistory({ filter }))),
+    h(
+      "div.card-head",
+      h("h2", "History"),
+      choices("Show", FILTERS, filter, (filter) => actions.setHistory({ filter })),
+    ),
     rows.length ? h("table", h("thead", head), h("tbody", rows)) : h("p.note", none),
     entries?.length >= depth &&
-      (depth < MOST_ENTRIES ? h("div", h("button", { onclick: older }, "Show older")) : h("p.note", "For older entries, run “pumpwatch history” on the box.")),
+      (depth < MOST_ENTRIES
+        ? h("div", h("button", { onclick: older }, "Show older"))
+        : h("p.note", "For older entries, run “pumpwatch history” on the box.")),
   ];
 }
 
-function alarmCells({ id, change, priority, text, note }) {
+function alarmCells({ id, change, priority, text, note, operator }) {
   const event = sentence(words(change));
+  const byHand = BY_OPERATOR.includes(change);
   const alarming = ["raised", "worsened"].includes(change);
-  return [id, alarming ? tag(priority, `${event}, ${priority}`) : event, [text, note && ` “${note}”`]];
+  return [
+    id,
+    alarming ? tag(priority, `${event}, ${priority}`) : event,
+    [text, byHand && note && ` “${note}”`],
+    byHand && operator,
+  ];
 }
 
-function adviceCells({ action, pump, origin, status, verdict, summary, progress }) {
-  const subject = origin === "trip" ? `${pump} tripped` : sentence([action, pump, origin === "unannounced" && "unasked"].filter(Boolean).join(" "));
+function adviceCells({ action, pump, origin, status, verdict, summary, progress, operator }) {
+  const subject =
+    origin === "trip"
+      ? `${pump} tripped`
+      : sentence([action, pump, origin === "unannounced" && "unasked"].filter(Boolean).join(" "));
   const fresh = ["answered", "offered"].includes(status);
-  return [subject, fresh ? `Advice: ${words(verdict)}` : sentence(status), fresh ? summary : progress];
+  return [
+    subject,
+    fresh ? `Advice: ${words(verdict)}` : sentence(status),
+    fresh ? summary : progress,
+    fresh && operator,
+  ];
 }

@@ -2,10 +2,15 @@
 
 import { extent, plot, smooth, timeTicks, unitTicks } from "../chart.js";
 import { h, svg } from "../dom.js";
-import { duration, known } from "../format.js";
+import { UNKNOWN, duration, known } from "../format.js";
 import { choices, figure } from "./marks.js";
 
-const SPANS = [[900, "15 min"], [3600, "1 h"], [21600, "6 h"], [86400, "24 h"]];
+const SPANS = [
+  [900, "15 min"],
+  [3600, "1 h"],
+  [21600, "6 h"],
+  [86400, "24 h"],
+];
 const LEAST_RANGE_M = 0.5;
 
 export function level(view, width) {
@@ -14,14 +19,29 @@ export function level(view, width) {
   const well = state?.well ?? {};
   const hour = well.forecast?.find((point) => point.in_s === 3600);
   return [
-    h("div.card-head", h("h2", `Level, ${show.length.label}`), choices("Time span", SPANS, span, actions.setSpan)),
+    h(
+      "div.card-head",
+      h("h2", `Level, ${show.length.label}`),
+      choices("Time span", SPANS, span, actions.setSpan),
+    ),
     chart(view, well, width),
     h(
       "dl.figures",
       figure("Now", show.length(well.level_m)),
       known(well.level_final_m)
-        ? [figure("Settles at", show.length(well.level_final_m)), figure("Time to settle", well.settling_s === 0 ? "settled" : duration(well.settling_s))]
-        : [figure("In 1 h", show.length(hour?.level_m)), figure("Likely range", hour ? `${show.length.number(hour.low_m)} to ${show.length(hour.high_m)}` : "—")],
+        ? [
+            figure("Settles at", show.length(well.level_final_m)),
+            figure("Time to settle", well.settling_s === 0 ? "settled" : duration(well.settling_s)),
+          ]
+        : [
+            figure("In 1 h", show.length(hour?.level_m)),
+            figure(
+              "Likely range",
+              known(hour?.low_m)
+                ? `${show.length.number(hour.low_m)} to ${show.length(hour.high_m)}`
+                : UNKNOWN,
+            ),
+          ],
     ),
   ];
 }
@@ -31,15 +51,23 @@ function chart({ layout, state, trend, span, now, show }, well, width) {
   const past = [...trend.filter(([time]) => time >= now - span && time < now), [now, well.level_m]];
   const coming = known(well.level_m) ? well.forecast.filter((point) => known(point.level_m)) : [];
   const [expected, low, high] = ["level_m", "low_m", "high_m"].map((key) =>
-    smooth([[now, well.level_m], ...coming.map((point) => [now + point.in_s, point[key]])]).filter(([time]) => time <= now + ahead + 1),
+    smooth([[now, well.level_m], ...coming.map((point) => [now + point.in_s, point[key]])]).filter(
+      ([time]) => time <= now + ahead + 1,
+    ),
   );
-  const needed = Math.max(...Object.values(state?.pumps ?? {}).filter((pump) => pump.running).map((pump) => pump.minimum_level_m).filter(known));
+  const needed = Math.max(
+    ...Object.values(state?.pumps ?? {})
+      .filter((pump) => pump.running)
+      .map((pump) => pump.minimum_level_m)
+      .filter(known),
+  );
   const { minimum_level_m: lowest, overflow_level_m: highest } = layout.intake ?? {};
   const levels = [...past, ...low, ...high].map(([, value]) => value).filter(known);
   // A limit is drawn when it is near enough to matter; a far one would flatten the line.
   const near = (limit) => limit > Math.min(...levels) - 1 && limit < Math.max(...levels) + 1;
   const limits = [needed, lowest, highest].filter(known);
   const yRange = extent(levels.length ? [...levels, ...limits.filter(near)] : limits, LEAST_RANGE_M);
+  yRange[1] += 0.08 * (yRange[1] - yRange[0]); // Room for the two captions.
   const xRange = [now - span, now + ahead];
   const { x, y, box, trace, limit, draw } = plot({
     width,
@@ -53,7 +81,8 @@ function chart({ layout, state, trend, span, now, show }, well, width) {
   return draw(
     svg("rect.future", { x: x(now), y: box.top, width: box.right - x(now), height: box.bottom - box.top }),
     svg("text.tick.end", { x: x(now) - 6, y: box.top + 13 }, "measured"),
-    box.right - x(now) > 70 && svg("text.tick", { x: x(now) + 6, y: box.top + 13 }, coming.length ? "forecast" : "no forecast"),
+    box.right - x(now) > 70 &&
+      svg("text.tick", { x: x(now) + 6, y: box.top + 13 }, coming.length ? "forecast" : "no forecast"),
     coming.length > 0 && [
       svg("path.band", { d: `${trace([...high, ...low.reverse()])}z` }),
       svg("path.line.dashed", { d: trace(expected) }),

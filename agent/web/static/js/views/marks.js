@@ -14,7 +14,14 @@ export const RANK = { high: 3, medium: 2, low: 1 };
 
 export function sign(kind, place = {}) {
   const [outline, inner] = SHAPES[kind] ?? SHAPES.unknown;
-  const attributes = { class: kind, viewBox: "0 0 20 20", width: 18, height: 18, "aria-hidden": "true", ...place };
+  const attributes = {
+    class: kind,
+    viewBox: "0 0 20 20",
+    width: 18,
+    height: 18,
+    "aria-hidden": "true",
+    ...place,
+  };
   return svg("svg.sign", attributes, svg("path.outline", { d: outline }), svg("path.inner", { d: inner }));
 }
 

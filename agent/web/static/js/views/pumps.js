@@ -7,12 +7,17 @@ import { figure, tag, worstAlarm } from "./marks.js";
 import { readingText } from "./signals.js";
 
 // As in pumps.css, so that the plots are drawn at the size they are shown.
-const LEAST_CARD = 250, GAP = 12, PADDING = 34;
+const LEAST_CARD = 250,
+  GAP = 12,
+  PADDING = 34;
 const M3_PER_KGAL = 3.785411784;
 const CONDITION_SENSORS = ["current", "vibration", "acceleration", "acoustic"];
 
 export function pumps(view, width) {
-  const columns = Math.max(1, Math.min(view.layout.pumps.length, Math.floor((width + GAP) / (LEAST_CARD + GAP))));
+  const columns = Math.max(
+    1,
+    Math.min(view.layout.pumps.length, Math.floor((width + GAP) / (LEAST_CARD + GAP))),
+  );
   const inner = Math.floor((width + GAP) / columns - GAP - PADDING);
   return view.layout.pumps.map((pump) => card(pump, view, inner));
 }
@@ -33,19 +38,28 @@ function card(pump, view, width) {
     h(
       "div.card-head",
       h("h3", pump.name, h("span.condition", condition(pump.name, now, readings))),
-      alarm ? tag(alarm.priority, sentence(words(alarm.kind))) : now.running == null && tag("unknown", "Unknown"),
+      alarm && tag(alarm.priority, sentence(words(alarm.kind))),
+      now.running == null && tag("unknown", "Unknown"),
     ),
     (pump.curve?.head_m || known(now.npsha_m)) && margin(now, view, width),
     pump.curve?.head_m && curve(pump, now, show, width),
-    now.running !== false && h(
-      "dl.figures",
-      figure(now.flow_source === "model" ? "Est. flow" : "Flow", show.flow(now.flow_m3s)),
-      optional("Head", now.head_m, show.length),
-      known(now.electrical_power_kw) ? figure("Power", show.kilowatts(now.electrical_power_kw)) : optional("Shaft power", now.power_kw, show.kilowatts),
-      (pump.drive === "variable" || `${pump.name}.speed` in readings) && figure("Speed", percent(now.speed_percent)),
-    ),
-    now.running !== false && sensors.length > 0 &&
-      h("dl.figures.minor", sensors.map(([name, reading]) => figure(sensorName(name), readingText(reading, show)))),
+    now.running !== false &&
+      h(
+        "dl.figures",
+        figure(now.flow_source === "model" ? "Est. flow" : "Flow", show.flow(now.flow_m3s)),
+        optional("Head", now.head_m, show.length),
+        known(now.electrical_power_kw)
+          ? figure("Power", show.kilowatts(now.electrical_power_kw))
+          : optional("Shaft power", now.power_kw, show.kilowatts),
+        (pump.drive === "variable" || `${pump.name}.speed` in readings) &&
+          figure("Speed", percent(now.speed_percent)),
+      ),
+    now.running !== false &&
+      sensors.length > 0 &&
+      h(
+        "dl.figures.minor",
+        sensors.map(([name, reading]) => figure(sensorName(name), readingText(reading, show))),
+      ),
     totals(now, show),
   );
 }
@@ -57,12 +71,19 @@ function condition(name, { running }, readings) {
     flag("available") === 0 && "not available",
     flag("primed") === 0 && "not primed",
     flag("auto") === 1 && "on auto",
-  ].filter(Boolean).join(", ");
+  ]
+    .filter(Boolean)
+    .join(", ");
 }
 
-function margin({ running, npsha_m: available, npshr_m: required, npsh_margin_m: spare, npsh_source: source }, { layout, show }, width) {
+function margin(
+  { running, npsha_m: available, npshr_m: required, npsh_margin_m: spare, npsh_source: source },
+  { layout, show },
+  width,
+) {
   const { npsh_ratio: ratio, npsh_margin_m: least } = layout.limits;
-  const caption = (name, value, remark) => h("p.margin.note", h("span", name, h("strong", show.length(value))), remark);
+  const caption = (name, value, remark) =>
+    h("p.margin.note", h("span", name, h("strong", show.length(value))), remark);
   if (running === false) return h("p.note.idle", "No NPSH margin while stopped.");
   if (known(available) && !known(required)) return caption("NPSH available", available, "no NPSHr curve");
   const needed = Math.max((ratio - 1) * required, least);
@@ -79,7 +100,11 @@ function margin({ running, npsha_m: available, npshr_m: required, npsh_margin_m:
       known(spare) && [
         svg("rect.bar", { class: short && "high", y: 4, width: within(spare), height: 8, rx: 2 }),
         svg("path.threshold", { d: `M${within(needed)} 0v16` }),
-        svg("text.tick", { x: Math.min(within(needed), width - 110) - 1, y: 27 }, `${short ? "below the limit," : "limit"} ${show.length(needed)}`),
+        svg(
+          "text.tick",
+          { x: Math.min(within(needed), width - 110) - 1, y: 27 },
+          `${short ? "below the limit," : "limit"} ${show.length(needed)}`,
+        ),
       ],
     ),
   );
@@ -103,17 +128,31 @@ function curve(pump, now, show, width) {
   });
   const least = pump.minimum_flow_m3s;
   return draw(
-    least && svg("rect.beyond", { x: box.left, y: box.top, width: x(least * speed) - box.left, height: box.bottom - box.top }),
-    svg("text.tick.end.haloed", { x: box.right, y: box.top + 9 }, `${estimated ? "estimated " : ""}head, ${show.length.label}`),
+    least &&
+      svg("rect.beyond", {
+        x: box.left,
+        y: box.top,
+        width: x(least * speed) - box.left,
+        height: box.bottom - box.top,
+      }),
+    svg(
+      "text.tick.end.haloed",
+      { x: box.right, y: box.top + 9 },
+      `${estimated ? "estimated " : ""}head, ${show.length.label}`,
+    ),
     svg("text.tick.end", { x: box.right, y: box.bottom - 5 }, show.flow.label),
     best && [
       svg("path.guide", { d: `M${x(best * speed)} ${box.bottom - 17}V${box.top + 14}` }),
-      x(best * speed) < box.right - 50 && svg("text.tick.middle", { x: x(best * speed), y: box.bottom - 5 }, "best"),
+      x(best * speed) < box.right - 50 &&
+        svg("text.tick.middle", { x: x(best * speed), y: box.bottom - 5 }, "best"),
     ],
     (!now.running || Math.abs(speed - 1) > 0.02) && svg("path.line.faint", { d: trace(atSpeed(1)) }),
     now.running && svg("path.line", { d: trace(atSpeed(speed)) }),
-    working && svg("circle.point", { cx: x(Math.max(0, now.flow_m3s)), cy: y(Math.max(0, now.head_m)), r: 6.5 }),
-    working && now.extrapolated && svg("text.tick.haloed", { x: box.left + 4, y: box.bottom - 22 }, "outside the datasheet"),
+    working &&
+      svg("circle.point", { cx: x(Math.max(0, now.flow_m3s)), cy: y(Math.max(0, now.head_m)), r: 6.5 }),
+    working &&
+      now.extrapolated &&
+      svg("text.tick.haloed", { x: box.left + 4, y: box.bottom - 22 }, "outside the datasheet"),
   );
 }
 
@@ -121,7 +160,10 @@ function totals(now, show) {
   const parts = [
     known(now.run_time_s) && `${fixed(now.run_time_s / 3600, 1)} h run`,
     known(now.starts) && counted(now.starts, "start"),
-    known(now.energy_kwh_per_m3) && (isUs(show) ? `${threeFigures(now.energy_kwh_per_m3 * M3_PER_KGAL)} kWh/kgal` : `${threeFigures(now.energy_kwh_per_m3)} kWh/m³`),
+    known(now.energy_kwh_per_m3) &&
+      (isUs(show)
+        ? `${threeFigures(now.energy_kwh_per_m3 * M3_PER_KGAL)} kWh/kgal`
+        : `${threeFigures(now.energy_kwh_per_m3)} kWh/m³`),
     now.cavitation_s > 0 && `${duration(now.cavitation_s)} in cavitation`,
   ].filter(Boolean);
   return parts.length > 0 && h("p.note.totals", parts.join(" · "));

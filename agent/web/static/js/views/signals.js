@@ -13,7 +13,8 @@ export function readingText({ value, unit }, show) {
     "m3/s": show.flow,
     kPa: show.kilopascals,
     kW: show.kilowatts,
-    degC: (degrees) => (isUs(show) ? `${threeFigures(1.8 * degrees + 32)} °F` : `${threeFigures(degrees)} °C`),
+    degC: (degrees) =>
+      isUs(show) ? `${threeFigures(1.8 * degrees + 32)} °F` : `${threeFigures(degrees)} °C`,
   };
   return byUnit[unit]?.(value) ?? `${threeFigures(value)}\u00a0${unit}`;
 }
@@ -26,10 +27,18 @@ export function signals({ readings, lost, show }) {
       h("th", { scope: "row" }, name),
       h("td.number", readingText(reading, show)),
       h("td.number", duration(reading.age_s)),
-      h("td", reading.quality === "good" ? "Good" : tag("unknown", sentence(reading.text.replace(/^is /, "")))),
+      h(
+        "td",
+        reading.quality === "good" ? "Good" : tag("unknown", sentence(reading.text.replace(/^is /, ""))),
+      ),
     );
   const rows = Object.entries(readings).map(row);
   const head = h("tr", h("th", "Signal"), h("th.number", "Value"), h("th.number", "Age"), h("th", "Quality"));
-  const none = lost ? "Unknown while there is no connection." : "No signal has been received or mapped. “pumpwatch discover” shows what the broker carries.";
-  return [h("h2", "Signals"), rows.length ? h("table", h("thead", head), h("tbody", rows)) : h("p.note", none)];
+  const none = lost
+    ? "Unknown while there is no connection."
+    : "No signal has been received or mapped. “pumpwatch discover” shows what the broker carries.";
+  return [
+    h("h2", "Signals"),
+    rows.length ? h("table", h("thead", head), h("tbody", rows)) : h("p.note", none),
+  ];
 }
