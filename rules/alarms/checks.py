@@ -104,7 +104,7 @@ class Checks:
             self._forget_at = None if signals.newest_time is None else signals.now + FORGET_AFTER
         elif signals.now >= self._forget_at:
             self._forget_at, known = math.inf, set(signals.readings)
-            for part in (self._grounds, self._mismatch, self._outages):
+            for part in (self._grounds, self._mismatch, self._outages, *self._efficiency.values()):
                 part.forget(known)
             self._frozen.values = {
                 name: value for name, value in self._frozen.values.items() if name in known

@@ -21,15 +21,22 @@ class Efficiency:
     def __init__(self, station: Station, pump: Pump, memory: dict[str, Any] | None) -> None:
         self._station, self._pump = station, pump
         self._average = Average(_SPAN, memory)
+        self._retired = False
 
     def assess(self, snapshot: Snapshot, trusted: bool) -> Condition:
         """`trusted` is false while the pump's instruments are in doubt."""
         name, threshold = f"{self._pump.name}.efficiency_loss", self._station.alarms.efficiency_loss
         if not (trusted and self._measure(snapshot, snapshot.pumps[self._pump.name])):
             self._average.pause(snapshot.now.steady)
-            return Condition(name, "efficiency_loss", None)
+            retired = self._retired and f"{self._pump.name}.power" not in snapshot.signals.readings
+            return Condition(name, "efficiency_loss", False if retired else None)
         excess = self._average.values[0] - threshold if self._average.ready else None
         return against(name, excess, _DEAD_BAND * threshold, 0.0, self._word)
+
+    def forget(self, known: set[str]) -> None:
+        """Drop the average if the station no longer has the power meter."""
+        if f"{self._pump.name}.power" not in known:
+            self._average, self._retired = Average(_SPAN), True
 
     def memory(self) -> dict[str, Any]:
         return self._average.memory()

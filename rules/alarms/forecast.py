@@ -44,7 +44,7 @@ class LevelForecast:
 
     def _judge(self, snapshot: Snapshot) -> Condition:
         if not snapshot.outlook.points:
-            return Condition(_KIND, _KIND, None)
+            return Condition(_KIND, _KIND, None if self._station.plant.intake else False)
         crossing = next(
             (each for each in snapshot.outlook.crossings if not self._is_handled(each, snapshot)), None
         )

@@ -28,6 +28,7 @@ class Mismatch:
         }
         self._instruments: dict[Key, str] = {(each["pump"], each["subject"]): each["signal"] for each in kept}
         self._shared: list[str] = [each["pump"] for each in kept if each["shared"]]
+        self._forgotten = False
 
     def assess(self, snapshot: Snapshot, frozen: set[str]) -> list[Condition]:
         signals, compared = snapshot.signals, set()
@@ -55,6 +56,8 @@ class Mismatch:
 
     def forget(self, known: set[str]) -> None:
         """Drop what rests on instruments that the station no longer has."""
+        self._forgotten = True
+        self._shared = [pump for pump in self._shared if f"{pump}.suction_pressure" in known]
         self._averages = {
             key: each for key, each in self._averages.items() if self._instruments[key] in known
         }
@@ -94,7 +97,9 @@ class Mismatch:
         name = f"{owner}.{_KIND}" if owner else _KIND
         if key is None or abs(shares[key]) <= 1:
             in_dead_band = key is not None and abs(shares[key]) > _CLEARS_BELOW
-            return Condition(name, _KIND, False if compared else None, in_dead_band=in_dead_band)
+            return Condition(
+                name, _KIND, False if compared or self._forgotten else None, in_dead_band=in_dead_band
+            )
         difference, expected, _ = self._averages[key].values
         pumps = [owner] if owner else self._shared
         return Condition(

@@ -18,7 +18,7 @@ _STATION = ""
 
 @dataclass
 class Outage:
-    cause: str  # Its first signal.
+    cause: str  # Its first signal, which tells it from the others.
     began: float = -math.inf  # In steady time; an outage from before a restart has none.
     owner: str | None = None  # A pump or the station; None while it gathers.
     silent: bool = False  # Nothing at all is arriving.
@@ -98,7 +98,10 @@ class Outages:
             in_time = now - outage.began <= reading.stale_after + _GATHER or not reading.count
             if fits and (outage.owner is None or outage.silent or (unheard and in_time)):
                 return outage
-        self._outages.append(Outage(reading.name, now))
+        cause = reading.name
+        while any(outage.cause == cause for outage in self._outages):
+            cause += "+"
+        self._outages.append(Outage(cause, now))
         return self._outages[-1]
 
     def _place(self, outage: Outage, signals: SignalTable) -> None:

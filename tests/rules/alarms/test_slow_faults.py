@@ -108,3 +108,11 @@ def test_totals_leave_out_what_was_not_seen_and_outlive_a_restart(room):
     totals = room.monitor.totals.of("P1")
     assert (totals["run_time_s"], totals["starts"]) == (99 + 30, 0) and 120 <= totals["cavitation_s"] <= 129
     assert type(room.monitor)(room.station, room.monitor.memory()).totals.of("P1") == totals
+
+
+def test_the_alarms_of_instruments_that_were_taken_out_end_a_day_after_a_restart():
+    room = ControlRoom(example("paper-well"), usual_gap=900)
+    room.feed(METERED | {"P1.power": 56, "P1.suction_pressure": -52}, 4500, every=900).crash()
+    standing = {"P1.efficiency_loss", "P1.sensor_mismatch", "P1.npsh"}
+    assert set(room.feed(CALM, 85500, every=900).active()) >= standing
+    assert not room.feed(CALM, 4500, every=900).active()
