@@ -104,8 +104,10 @@ class Checks:
             self._forget_at = None if signals.newest_time is None else signals.now + FORGET_AFTER
         elif signals.now >= self._forget_at:
             self._forget_at, known = math.inf, set(signals.readings)
-            for part in (self._grounds, self._mismatch, self._outages, *self._efficiency.values()):
+            for part in (self._grounds, self._mismatch, self._outages):
                 part.forget(known)
+            for efficiency in self._efficiency.values():
+                efficiency.forget(known)
             self._frozen.values = {
                 name: value for name, value in self._frozen.values.items() if name in known
             }
