@@ -26,7 +26,7 @@ validate: $(VENV)/.peers $(VENV)/.kernels
 	$(BIN)/python -m tests.validation $(if $(DATA),--data "$(DATA)") $(ARGS)
 
 drills: $(VENV)/.dev $(VENV)/.kernels system-packages
-	$(BIN)/python -m tests.drills $(ARGS)
+	$(BIN)/python -m tests.drills.all $(ARGS)
 
 system-packages:
 	@sh tests/system-packages.sh

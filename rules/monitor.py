@@ -111,4 +111,4 @@ class Monitor:
         self._assessed_at, snapshot = self._now.steady, self.snapshot()
         conditions = self.detector.assess(snapshot) + self.checks.assess(snapshot)
         self.totals.add(snapshot, conditions)
-        return [*self.alarms.update(conditions, self._now), *self.advisor.follow(snapshot)]
+        return [*self.alarms.update(conditions, self._now, self.signals), *self.advisor.follow(snapshot)]

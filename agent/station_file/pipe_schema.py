@@ -176,6 +176,5 @@ class MainTable(Table):
 
     def build(self, water: Water) -> Main:
         pipes = tuple(pipe.build(water) for pipe in self.pipes)
-        return Main(
-            self.outlet_level, self.start_elevation, pipes, self.air_vessel and self.air_vessel.build()
-        )
+        vessel = self.air_vessel.build() if self.air_vessel else None
+        return Main(self.outlet_level, self.start_elevation, pipes, vessel)
