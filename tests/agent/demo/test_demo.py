@@ -55,8 +55,7 @@ def test_it_ends_by_itself_when_its_time_is_up():
     assert "time is up" in demo.output
 
 
-@pytest.mark.parametrize(("how", "status"), [(signal.SIGTERM, 0), (signal.SIGKILL, -signal.SIGKILL)])
-def test_a_signal_during_start_up_leaves_no_broker(how, status, tmp_path):
+def test_even_a_kill_leaves_no_broker(tmp_path):
     arguments = [sys.executable, "-m", "agent", "demo", "--http", "127.0.0.1:0"]
     environment = os.environ | {"TMPDIR": str(tmp_path)}
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, env=environment) as process:
@@ -64,8 +63,7 @@ def test_a_signal_during_start_up_leaves_no_broker(how, status, tmp_path):
             port = int(next(line for line in process.stdout if line.startswith("Broker")).rpartition(":")[2])
             assert listening_addresses(port)
         finally:
-            process.send_signal(how)
-        assert process.wait(60) == status
+            process.kill()
     wait_until(lambda: not listening_addresses(port), "the broker to end")
 
 

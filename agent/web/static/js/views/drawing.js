@@ -181,7 +181,9 @@ function branch({ state, alarms, readings, show, suction, discharge }, { name, v
     valve_percent: opening,
     npsh_margin_m: margin,
   } = state?.pumps?.[name] ?? {};
-  const [pumpX, valveX] = [0.29, 0.73].map((share) => round(suction + share * (discharge - suction)));
+  const [pumpX, valveX] = [0.29, 0.73].map((share) =>
+    round(suction + Math.max(41, share * (discharge - suction))),
+  );
   const condition = running == null ? "unsure" : running ? "running" : "stopped";
   const reading = {
     unsure: "unknown",
@@ -198,11 +200,11 @@ function branch({ state, alarms, readings, show, suction, discharge }, { name, v
       ? label(pumpX, y + 5, "?", "value")
       : svg("path.impeller", { d: `M${pumpX - 4} ${y - 6}l11 6-11 6z` }),
     svg(
-      "text.end.pump-name",
+      "text.end.haloed.pump-name",
       { x: pumpX - 13, y: y - 11 },
       name.length > 7 ? `${name.slice(0, 3)}…${name.slice(-3)}` : name,
     ),
-    valve ? label(pumpX, y + 27, reading, "plain") : svg("text.plain", { x: pumpX + 16, y: y - 8 }, reading),
+    valve ? label(pumpX, y + 27, reading, "plain") : svg("text.plain", { x: pumpX + 14, y: y - 8 }, reading),
     valve &&
       known(margin) &&
       discharge - suction > 165 &&
