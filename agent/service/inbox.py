@@ -1,6 +1,7 @@
 """The queue of events before a station's monitor."""
 
 import asyncio
+import math
 from collections import deque
 from collections.abc import Callable
 
@@ -13,6 +14,7 @@ from rules.station import Station
 CAPACITY = 2000
 _BEHIND = 1.0  # Seconds of waiting from which old telemetry is shed.
 _TURN = 0.01  # The longest that the monitor keeps the event loop, in seconds.
+_TURN_WHILE_SHEDDING = 0.002
 _READ_AHEAD = 100
 
 
@@ -34,7 +36,7 @@ class Inbox:
         )
         self._filled = asyncio.Event()
         self._running = False
-        self._thinned_at = 0.0
+        self._thinned_at = -math.inf
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -70,7 +72,8 @@ class Inbox:
         now = elapsed()
         if self._entries and now - max(self._entries[0].arrived, self._thinned_at) > _BEHIND:
             self._thin()
-        while self._entries and elapsed() - now < _TURN:
+        turn = _TURN_WHILE_SHEDDING if now - self._thinned_at < 2 * _BEHIND else _TURN
+        while self._entries and elapsed() - now < turn:
             self._handle(self._entries.popleft())
         if not self._entries:
             self._filled.clear()

@@ -85,14 +85,14 @@ def _flood(rig, sender, rate, seconds):
 
 def overload(folder, seed, quick):
     """With a state after every event, which is the most work that a message can make."""
-    figures, seconds = {}, 2 if quick else 20
+    figures = {}
     with (
         Rig(folder, seed, speed=1, options=("--state-interval", "0")) as rig,
         RawClient(rig.broker) as sender,
     ):
         rig.raise_alarm()
         rig.gateway.values = {}
-        for times in (10,) if quick else (10, 30):
+        for times, seconds in ((10, 2),) if quick else ((10, 20), (100, 1)):
             mark, shed = rig.probe.mark(), rig.agent.metric("pumpwatch_messages_shed_total")
             requests = _flood(rig, sender, times * RATED, seconds)
             rig.probe.send("ack", {"alarm": ALARM, "action": "shelve", "duration_s": 600}, qos=1)
