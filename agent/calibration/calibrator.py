@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from agent.calibration.comparison import Comparison, longest_useful_gap
-from agent.calibration.fitting import NINETY_FIVE, Fit, Fitter
+from agent.calibration.fitting import Fit, Fitter
 from agent.calibration.observations import Flags, Observations, observe
 from agent.calibration.reasons import suspicions, why_unknown
 from agent.calibration.tentative import tentative_values
@@ -16,11 +16,15 @@ from agent.calibration.trial import Bench, Trial, Values
 from agent.calibration.unknowns import Unknown, file_values, other_errors
 from agent.errors import InputError
 from agent.historian.history import History
+from rules.display import listed
 from rules.station import Station
 
 # `tentative`: the history asks for the change, but only if the values that it cannot tell are right.
-Status = Literal["identified", "tentative", "unidentified", "held"]
+# `consistent`: it agrees with the file, but too loosely to improve on it.
+Status = Literal["identified", "tentative", "consistent", "unidentified", "held"]
 _IDENTIFIED, _WEAR_IDENTIFIED = 0.03, 0.02  # The widest intervals.
+_UNMETERED = 0.5  # The narrowest with no flow meter, in units of a value's doubt.
+_CONSISTENT = 0.3  # The widest that agrees with the file, in the same units.
 # The history is cut into blocks, and a quarter are kept from the fit: unevenly, as duty cycles repeat.
 _BLOCKS, _KEPT_BACK = 24, (2, 7, 10, 15, 18, 23)
 _LEAST_SPANS = 12
@@ -69,7 +73,12 @@ def calibrate(station: Station, history: History, hold: Collection[str] = ()) ->
     unseen = np.isin(np.arange(len(seen.times)) * _BLOCKS // len(seen.times), _KEPT_BACK)
     fitter = Fitter(comparison, ~unseen)
     fit = fitter.fit([*wanted, *other_errors(station.plant, seen)], {})
-    widths = _widths(fit, comparison.bench)
+    if idle := Trial(comparison.bench, fit.values).dead_headed():
+        # At shut-off the flow has a kink, where a fit stalls and its intervals mean nothing.
+        reason = f"Next to nothing comes from {listed(idle)} while running. Mend that, or cut those rows."
+        nothing = [Estimate(each, "unidentified", reason=reason) for each in everything]
+        return Calibration(nothing, [], seen.switchings, [], trusted=True)
+    widths = _widths(fit, seen)
     sure = {each.name: fit.values[each.name] for each in wanted if _is_identified(each, fit, widths[each])}
     tentative = tentative_values(fitter, fit, sure)
 
@@ -79,11 +88,13 @@ def calibrate(station: Station, history: History, hold: Collection[str] = ()) ->
             return Estimate(unknown, "held")
         if name in sure:
             return Estimate(unknown, "identified", math.exp(sure[name]), widths[unknown])
-        reason = why_unknown(unknown, fit, comparison.bench)
-        if name not in tentative:
-            return Estimate(unknown, "unidentified", reason=reason)
-        width = widths[unknown] + abs(tentative[name] - fit.values[name])
-        return Estimate(unknown, "tentative", math.exp(tentative[name]), math.expm1(width), reason)
+        reason, value = why_unknown(unknown, fit, comparison.bench), tentative.get(name, 0.0)
+        width = widths.get(unknown, math.inf) + abs(value - fit.values.get(name, 0.0))
+        if name in tentative:
+            return Estimate(unknown, "tentative", math.exp(value), math.expm1(width), reason)
+        if width <= min(_CONSISTENT * unknown.doubt, 2 * widths.get(unknown, 0.0)):
+            return Estimate(unknown, "consistent", 1.0, math.expm1(width), reason)
+        return Estimate(unknown, "unidentified", reason=reason)
 
     errors = _errors(comparison, unseen, sure | tentative)
     ratios = [
@@ -95,13 +106,11 @@ def calibrate(station: Station, history: History, hold: Collection[str] = ()) ->
     return Calibration(list(map(estimate, everything)), errors, seen.switchings, warnings, trusted)
 
 
-def _widths(fit: Fit, bench: Bench) -> dict[Unknown, float]:
-    """Half of each 95% interval. For a pump that delivers nothing, the fit has only found a bound."""
-    idle, pairs = (
-        Trial(bench, fit.values).dead_headed(),
-        zip(fit.unknowns, fit.widths(fit.unknowns), strict=True),
-    )
-    return {each: NINETY_FIVE * each.doubt if each.pump in idle else width for each, width in pairs}
+def _widths(fit: Fit, seen: Observations) -> dict[Unknown, float]:
+    """Half of each 95% interval. With no meter every flow rests on the datasheet, so none can be narrow."""
+    least = 0.0 if seen.metered else _UNMETERED
+    pairs = zip(fit.unknowns, fit.widths(fit.unknowns), strict=True)
+    return {each: max(width, least * each.doubt) for each, width in pairs}
 
 
 def _enough_observations(station: Station, history: History) -> Observations:

@@ -5,7 +5,7 @@ hundred. Fitting their mean keeps the intervals honest, and keeps a meter's nois
 knowledge of how losses grow with flow.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,7 @@ from hydraulics.compiled import Floats
 NINETY_FIVE = 1.96  # Standard deviations either side.
 # The model is never trusted more closely than this: in m, and as a share of the station's flow.
 _LEVEL_FLOOR, _HEAD_FLOOR, _FLOW_FLOOR = 0.003, 0.01, 0.002
+_HOPED_FOR = 10  # Times that floor.
 _MOST_INDEPENDENT_POINTS = 16
 _LEVEL_STEPS, _LEAST_LEVEL_STEP = 12, 0.05
 _MOST_ROUNDS, _SETTLED = 8, 0.3  # A round that moves no residual by this much is the last.
@@ -53,7 +54,7 @@ class _Channel:
     def residuals(self, errors: Floats) -> Floats:
         return self._means(errors[self._used]) / self.doubt
 
-    def reweigh(self, errors: Floats) -> None:
+    def reweigh(self, errors: Floats, hopeful: bool) -> None:
         """A point's doubt is the noise left in its mean, and the misfit that the signal shows overall."""
         counts, used = self._counts, errors[self._used]
         means = self._means(used)
@@ -61,6 +62,8 @@ class _Channel:
         pooled = squares.sum() / max(counts.sum() - len(counts), 1)
         noise = np.where(counts > 3, squares / np.maximum(counts - 1, 1), pooled) / counts
         misfit = max(float(np.mean(np.maximum(means**2 - noise, 0.0))), self._floor**2)
+        # At first the misfit is mostly the values' own error, and must not excuse the fit from moving.
+        misfit = min(misfit, (_HOPED_FOR * self._floor) ** 2) if hopeful else misfit
         self.doubt = np.sqrt(noise + misfit * max(1.0, len(counts) / _MOST_INDEPENDENT_POINTS))
 
     def _means(self, errors: Floats) -> Floats:
@@ -115,19 +118,17 @@ class Fitter:
             return np.reshape(approx_fprime(scaled, residuals, 1e-3), (-1, len(scaled)))
 
         scaled = np.clip(np.array([start.get(name, 0.0) for name in names]) / doubts, -furthest, furthest)
-        for _ in range(_MOST_ROUNDS):
-            self._reweigh(self._comparison.errors(named(scaled)))
+        for turn in range(_MOST_ROUNDS):
+            errors = self._comparison.errors(named(scaled))
+            for name, channel in self.channels.items():
+                channel.reweigh(errors[name], hopeful=turn == 0)
             found = least_squares(residuals, scaled, slopes, (-furthest, furthest), ftol=1e-3, max_nfev=10)
             moved, scaled = np.abs(found.jac @ (found.x - scaled)).max(), found.x
-            if moved < _SETTLED:
+            if turn and moved < _SETTLED:
                 break
         jacobian = found.jac / doubts
         surprise = found.cost + sum(np.log(each.doubt).sum() for each in self.channels.values())
         return Fit(unknowns, named(scaled), jacobian.T @ jacobian, surprise)
-
-    def _reweigh(self, errors: Mapping[str, Floats]) -> None:
-        for name, channel in self.channels.items():
-            channel.reweigh(errors[name])
 
 
 def _operating_points(seen: Observations) -> Indices:

@@ -34,6 +34,10 @@ class Observations:
     switchings: int
     row_gap: float  # Between readings of the level.
 
+    @property
+    def metered(self) -> bool:
+        return any(name.endswith("flow") for name in self.values)
+
     def of(self, signal: str) -> Floats:
         return self.values.get(signal, np.full(len(self.times), math.nan))
 

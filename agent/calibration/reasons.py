@@ -7,7 +7,7 @@ import numpy as np
 
 from agent.calibration.comparison import longest_useful_gap
 from agent.calibration.fitting import Fit
-from agent.calibration.trial import Bench, Trial
+from agent.calibration.trial import Bench
 from agent.calibration.unknowns import Unknown
 from rules.station import Station
 
@@ -20,10 +20,6 @@ def why_unknown(unknown: Unknown, fit: Fit, bench: Bench) -> str:
     seen, pump = bench.seen, unknown.pump
     if pump and not bench.running[seen.calm, bench.plant.names.index(pump)].any():
         return f"{pump} never runs for long in this history."
-    if pump in Trial(bench, fit.values).dead_headed():
-        return (
-            f"{pump} delivers next to nothing when it runs. Check the pump, its valve and the outlet level."
-        )
     if unknown.kind == "area" and (not seen.switchings or np.ptp(seen.of("well.level")) < _STILL_LEVEL):
         return "It shows only while the level moves after a start or stop, and this history has none."
     if unknown.kind == "area" and seen.row_gap > (gap := longest_useful_gap(bench)):
@@ -32,7 +28,7 @@ def why_unknown(unknown: Unknown, fit: Fit, bench: Bench) -> str:
         return "The level cannot be modelled without the well's area. Add a rough one to the station file."
     if not unknown.is_plausible(fit.values[unknown.name]):
         return "The fit asks for a value that no such plant has. Check the signals' units and the datum."
-    if not any(name.endswith("flow") for name in seen.values):
+    if not seen.metered:
         return "With no flow meter, it cannot be told from how much the pumps deliver. Add main.flow."
     covariance, own = fit.covariance(fit.unknowns), fit.unknowns.index(unknown)
     spread = np.sqrt(np.diag(covariance))

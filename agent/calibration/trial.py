@@ -119,13 +119,14 @@ class Trial:
         return kernels.along_curve(record[column], record["last_flow"], flows, speeds, column == "npshrs")
 
     def dead_headed(self) -> list[str]:
-        """Pumps that mostly run against a shut check valve: any greater wear would look the same."""
-        pumps = zip(self.bench.plant.pumps, self.flows.T, self.bench.running.T, strict=True)
-        return [
-            pump.name
-            for pump, flows, running in pumps
-            if pump.curve and 2 * np.sum(flows[running] < _NO_FLOW * pump.curve.last_flow) > running.sum()
-        ]
+        """Pumps that, for a third of their time with the valve open, cannot lift their check valve."""
+        found = []
+        for index, pump in enumerate(self.bench.plant.pumps):
+            working = self.bench.running[:, index] & self._seen.calm & (self._seen.openings[:, index] > 50)
+            flows = self.flows[working & np.isfinite(self.flows[:, index]), index]
+            if pump.curve and 3 * np.sum(flows < _NO_FLOW * pump.curve.last_flow) > len(flows):
+                found.append(pump.name)
+        return found
 
     def clear_of_cavitation(self) -> Flags:
         clear = np.ones(len(self.levels), dtype=bool)

@@ -82,11 +82,10 @@ def test_one_operating_point_cannot_tell_wear_from_the_main_s_loss(tmp_path):
     assert estimates["P1.head"].factor * (1 + estimates["P1.head"].uncertainty) > 1
 
 
-def test_a_pump_too_worn_to_lift_is_named_and_misleads_no_other(tmp_path):
+def test_a_pump_too_worn_to_lift_is_named_and_nothing_is_changed(tmp_path):
     moved = Deviation(head={"P1": 0.5, "P2": 0.9})
-    _, estimates, _ = simulated(tmp_path, "reservoir", 1, moved, hours=1.5, signals=ONE_METER)
-    assert estimates["P1.head"].status != "identified" and "next to nothing" in estimates["P1.head"].reason
-    assert estimates["P2.head"].factor == pytest.approx(0.9, rel=0.03)
+    result, estimates, _ = simulated(tmp_path, "reservoir", 1, moved, hours=1.5, signals=ONE_METER)
+    assert not result.changes and "nothing comes from P1" in estimates["P2.head"].reason
 
 
 def test_rows_a_minute_apart_serve_a_slow_well_but_not_one_that_swings(tmp_path):
