@@ -59,6 +59,12 @@ class Bench:
     def proves(self, steps: Steps, standard: Standard) -> bool:
         return self.trial(steps).keeps(standard.on_file) and not self.weakness(steps, standard)
 
+    def too_slow(self, steps: Steps) -> bool:
+        """Whether these steps fall short in a way that more haste could mend."""
+        drifting = self.model.stores and not self.model.fed
+        codes = ("low_flow", "level_low", "level_high") if drifting else ("low_flow",)
+        return any(room.code in codes for room in self.trial(steps).short_of(AMPLE.on_file))
+
     def weakness(self, steps: Steps, standard: Standard) -> Outcome | None:
         """The run of a plant off its file that falls short, if there is one."""
         runs = (self._run(model, steps) for model in self.off_models)

@@ -16,7 +16,7 @@ _VALVE_COST = 45.0  # The same, to use a variable drive rather than its valve.
 _BITE, _TRICKLE = 0.85, 0.35  # Shares of the switched pump's flow; see `Switching`.
 _FIRST_FEW, _STRIDE = 5, 7
 _MOST_REOPENED = 3
-_MOST_HARM_TRIALS = 30
+_MOST_HARM_TRIALS = 16
 
 
 class Candidate(NamedTuple):
@@ -42,11 +42,24 @@ def candidates(goal: Goal, action: Switch, name: str) -> list[Candidate]:
     return sorted(found.values(), key=lambda candidate: candidate.cost)
 
 
-def _cheapest(among: list[Candidate], holds: Callable[[Steps], bool]) -> Candidate | None:
-    """Stride up the list to one that holds, then work down: where a pace fails, a quicker one will."""
-    order = sorted(range(len(among)), key=lambda i: i >= _FIRST_FEW and i % _STRIDE > 0)
-    first = next((i for i in order if holds(among[i].steps)), None)
-    if first is None:
+def _first_holding(goal: Goal, among: list[Candidate], holds: Callable[[Steps], bool]) -> int | None:
+    """Stride up the list. Failing that, try each family at its slowest pace that starves no pump."""
+    for i in (*range(min(_FIRST_FEW, len(among))), *range(_STRIDE, len(among), _STRIDE)):
+        if holds(among[i].steps):
+            return i
+    hopeless = set()
+    for i, candidate in reversed(list(enumerate(among))):
+        if candidate.family not in hopeless:
+            if holds(candidate.steps):
+                return i
+            if not goal.bench.too_slow(candidate.steps):
+                hopeless.add(candidate.family)
+    return None
+
+
+def _cheapest(goal: Goal, among: list[Candidate], holds: Callable[[Steps], bool]) -> Candidate | None:
+    """From one that holds, work down the list: where a pace fails, a quicker one will."""
+    if (first := _first_holding(goal, among, holds)) is None:
         return None
     best, hopeless = among[first], set()
     for candidate in reversed(among[:first]):
@@ -61,12 +74,11 @@ def _cheapest(among: list[Candidate], holds: Callable[[Steps], bool]) -> Candida
 def _proved(goal: Goal, among: list[Candidate], standard: Standard) -> Candidate | None:
     """The file's plant alone finds the likely one, so that the others seldom have to run."""
     bench = goal.bench
-    likely = _cheapest(among, lambda steps: bench.trial(steps).keeps(standard.on_file))
+    likely = _cheapest(goal, among, lambda steps: bench.trial(steps).keeps(standard.on_file))
     if likely is None or bench.proves(likely.steps, standard):
         return likely
-    return _cheapest(
-        [it for it in among if it.cost >= likely.cost], lambda steps: bench.proves(steps, standard)
-    )
+    dearer = [it for it in among if it.cost >= likely.cost]
+    return _cheapest(goal, dearer, lambda steps: bench.proves(steps, standard))
 
 
 def safe_steps(goal: Goal, among: list[Candidate]) -> tuple[Steps, Standard] | None:
