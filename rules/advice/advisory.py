@@ -6,7 +6,7 @@ from typing import Literal
 from rules.advice.answers import Payload
 from rules.advice.checklist import Checklist
 from rules.advice.step import Step
-from rules.display import iso_time
+from rules.display import iso_time, listed
 from rules.events import Instant
 
 Origin = Literal["request", "unannounced", "trip"]
@@ -99,10 +99,13 @@ class Advisory:
             return _ENDINGS.get(self.status)
         if self.hold:
             return "Hold: take no further step for now."
-        for status, words in (("due", "is due"), ("moving", "is under way"), ("pending", "must wait")):
-            for number, step in enumerate(steps, 1):
-                if step["status"] == status:
-                    return f"Step {number} of {len(steps)} {words}."
+        for status, words in (("due", "due"), ("moving", "under way")):
+            if numbers := [str(number) for number, step in enumerate(steps, 1) if step["status"] == status]:
+                noun, verb = ("Step", "is") if len(numbers) == 1 else ("Steps", "are")
+                return f"{noun} {listed(numbers)} of {len(steps)} {verb} {words}."
+        for number, step in enumerate(steps, 1):
+            if step["status"] == "pending":
+                return f"Step {number} of {len(steps)} must wait."
         return "All steps are done; checking the result."
 
     def is_own(self, step: Step) -> bool:

@@ -43,6 +43,7 @@ def test_a_valve_set_by_hand_need_not_be_exact():
 def test_steps_that_overlap_are_due_together():
     desk = DeskTop().offered(plan(valve(0, "P1", 50, 30), valve(0, "P2", 0, 40), switch(40, "stop", "P2")))
     assert desk.statuses == ["due", "due", "pending"]
+    assert desk.last["progress"] == "Steps 1 and 2 of 3 are due."
 
 
 def test_a_step_to_where_the_valve_already_is_ticks_itself():
