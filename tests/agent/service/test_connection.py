@@ -4,9 +4,12 @@ import signal
 import subprocess
 
 import pytest
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.reasoncodes import ReasonCode
 from structlog.testing import capture_logs
 
 from agent.service import Broker, Service
+from agent.service.client import Client
 from tests.drills.rig import CALM, level_of
 from tests.support.agent_process import COMPILE_TIME
 from tests.support.broker import Mosquitto
@@ -75,3 +78,17 @@ async def test_a_blocked_line_gets_the_latest_state_and_no_backlog(broker, probe
         broker.process.send_signal(signal.SIGCONT)
         await heard(probe, "state", lambda state: state.get("number") == 9999)
         assert agent.counters.published["state"] < 2000
+
+
+async def test_a_refused_subscription_is_an_alarm_and_not_ready(broker, probe, tmp_path, monkeypatch):
+    subscribe = Client.subscribe
+
+    async def refuse_the_first(client, *topics, **options):
+        _, *granted = await subscribe(client, *topics, **options)
+        return [ReasonCode(PacketTypes.SUBACK, identifier=0x80), *granted]
+
+    monkeypatch.setattr(Client, "subscribe", refuse_the_first)
+    async with Service([PAPER_WELL], Broker.from_url(broker.url, {}), tmp_path) as service:
+        await until(lambda: service.warm and service.connected, COMPILE_TIME)
+        assert service.not_ready() == ["paper-well may not read pumpwatch/paper-well/telemetry."]
+        assert "telemetry" in (await heard(probe, "alarms/agent_subscription"))["text"]
