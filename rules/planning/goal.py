@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hydraulics.compiled import Floats
 from hydraulics.network import or_nan
 from rules.planning.bench import Bench
 from rules.planning.sequences import Script, round_up
@@ -119,22 +120,30 @@ class Goal:
             return
         trial = self.bench.trial(steps)
         times, levels = (trial if trial.complete else self.bench.outcome(steps)).levels_from(end_of(steps))
-        assert self.care is not None
-        lowest, last = float(levels.min()), float(levels[-1])
-        if not self.bench.model.fed and self.steady.resting_level is not None:
-            last = max(lowest, min(last, self.steady.resting_level))
-        needed = self.steady.level_needed(self.final, lowest, last, 0.8 * self.care)
+        yield from self._ways_open(steps, hold, self.final, times, levels)
+        # Behind a throttle the well stands higher than it will end, which can overload a motor.
+        eased, clear = self.steady.restrain(self.final, float(levels[-1]), self.care or 0.0)
+        if clear and eased != self.final and self.lasting_flow(eased) > self.lasting_flow(hold):
+            yield from self._ways_open(steps, hold, eased, times, levels)
+
+    def _ways_open(
+        self, steps: Steps, hold: Setting, target: Setting, times: Floats, levels: Floats
+    ) -> Iterator[Steps]:
+        rests = self.steady.point(target, self.steady.resting_level).level
+        lowest = float(levels.min())
+        highest = max(lowest, min(float(levels[-1]), rests))
+        needed = self.steady.level_needed(target, lowest, highest, 0.8 * (self.care or 0.0))
         if needed is None:
             return
         for patience in (0.0, 0.5):
-            level = math.ceil(100 * (needed + patience * (last - needed))) / 100
-            waits = needed > lowest + 0.005 and level < levels[-1]
-            reached = min(int(np.nonzero(levels < level)[0][-1]) + 1, len(times) - 1) if lowest < level else 0
-            risen = float(times[reached]) if needed > lowest + 0.005 else 0.0
+            level = math.ceil(100 * (needed + patience * (highest - needed))) / 100
+            too_low = np.nonzero((levels < level) & (needed > lowest + 0.005))[0]
+            risen = float(times[min(too_low[-1] + 1, len(times) - 1)]) if len(too_low) else 0.0
             at = round_up(max(risen, end_of(steps) + 10 + 100 * patience)) if steps or risen else 0
+            awaited = level if risen and level < levels[-1] else None
             for pace in _REOPENING_PACES:
-                opening = Script(self.steady.pumps, hold, set(hold), at).move(self.final, pace).steps
-                yield steps + tuple(replace(step, level=level if waits else None) for step in opening)
+                opening = Script(self.steady.pumps, hold, set(hold), at).move(target, pace).steps
+                yield steps + tuple(replace(step, level=awaited) for step in opening)
 
     def opening_for(self, name: str, share: float) -> int:
         """The least round opening that leaves this pump this share of its flow."""

@@ -44,8 +44,8 @@ def candidates(goal: Goal, action: Switch, name: str) -> list[Candidate]:
 
 def _first_holding(goal: Goal, among: list[Candidate], holds: Callable[[Steps], bool]) -> int | None:
     """Stride up the list. Failing that, try each family at its slowest pace that starves no pump."""
-    for i in (*range(min(_FIRST_FEW, len(among))), *range(_STRIDE, len(among), _STRIDE)):
-        if holds(among[i].steps):
+    for i, candidate in enumerate(among):
+        if (i < _FIRST_FEW or i % _STRIDE == 0) and holds(candidate.steps):
             return i
     hopeless = set()
     for i, candidate in reversed(list(enumerate(among))):

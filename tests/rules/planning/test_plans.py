@@ -155,3 +155,10 @@ def test_a_better_pump_is_named(tmp_path):
     assert advice["better_pump"] == "P3"
     assert "P3" in advice["summary"]
     assert ask(station, "P1", "start", "P2")["better_pump"] is None
+
+
+def test_a_motor_that_a_full_well_would_overload_does_not_block_the_reopening(tmp_path):
+    station = variant(tmp_path, ('"55 kW"', '"44.7 kW"'), ('"102 m"\nsuction', '"102.3 m"\nsuction'))
+    advice = ask(station, "P1,P2", "stop", "P2")
+    assert advice["advised"]["flow_final_m3s"] > 0.096
+    assert broken_by(station, standing(station, "P1,P2"), advice["steps"]) == set()
