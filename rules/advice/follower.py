@@ -3,6 +3,7 @@
 from rules.advice.advisory import Advisory
 from rules.advice.answers import Payload, unfit_phrase
 from rules.advice.checklist import Checklist
+from rules.advice.conditions import changed_pump, has_moved
 from rules.advice.inputs import unfit_inputs
 from rules.advice.switching import Switching
 from rules.planning.situation import Situation
@@ -11,8 +12,7 @@ from rules.snapshot import Snapshot
 _RECHECK_GAP = 10.0
 _AT_REST = 5.0
 _LONGEST_HOLD = 30.0
-_LEVEL_CHANGE = 0.05
-_INFLOW_CHANGE = 0.1
+_REMEDY_STANDS = 30.0  # At least this long, so that a fault that grows does not bury the operator.
 _HINDRANCES = {"available": (0, "is no longer available"), "primed": (0, "has lost its prime"),
                "tripped": (1, "has tripped")}  # fmt: skip
 
@@ -21,6 +21,7 @@ class Follower:
     def __init__(self, advisory: Advisory, checklist: Checklist, situation: Situation) -> None:
         self.advisory, self.checklist = advisory, checklist
         self._checked, self._checked_at = situation, checklist.issued_at
+        self._planned_from = situation
         self._checking_haste = False
         self._objection: tuple[str, float] | None = None  # A warning that awaits its new plan, and its time.
         self._is_remedy = advisory.switched and bool(self._violations("direct"))
@@ -46,20 +47,31 @@ class Follower:
         starting = next((step.pump for step in checklist.open_steps if step.action == "start"), None)
         unfit = unfit_inputs(snapshot, starting and "start", starting or advisory.pump)
         advisory.hold = f"Progress cannot be followed: {unfit_phrase(unfit)}." if unfit else None
-        if not unfit:
-            if departure := checklist.update(snapshot):
-                return f"Departed from the plan: {departure}"
-            if checklist.stalled(snapshot.now.steady):
-                return "Conditions have changed: the level has not risen as far as the plan expects."
-            for flag, (value, words) in _HINDRANCES.items():
-                if starting and snapshot.signals.value(f"{starting}.{flag}") == value:
-                    return f"Conditions have changed: {starting} {words}."
+        if not unfit and (warning := self._upset(snapshot, starting)):
+            return warning
         if not checklist.open_steps and not checklist.hurried and not self._checking_haste:
             advisory.status = "done"
         elif snapshot.now.steady > advisory.expires_at:
             advisory.status = "expired"
         elif checklist.under_way:
             advisory.status = "active"
+        return None
+
+    def _upset(self, snapshot: Snapshot, starting: str | None) -> str | None:
+        checklist, now = self.checklist, snapshot.now.steady
+        if departure := checklist.update(snapshot):
+            return f"Departed from the plan: {departure}"
+        if checklist.stalled(now):
+            return "Conditions have changed: the level has not risen as far as the plan expects."
+        for flag, (value, words) in _HINDRANCES.items():
+            if starting and snapshot.signals.value(f"{starting}.{flag}") == value:
+                return f"Conditions have changed: {starting} {words}."
+        # A remedy begins with a limit broken, so a recheck cannot tell that it has become too weak.
+        stood = self._is_remedy and now - checklist.issued_at >= _REMEDY_STANDS
+        if stood and (pump := changed_pump(self._planned_from, snapshot)):
+            return (
+                f"Conditions have changed: {pump}'s suction loss or head is not what the plan took it to be."
+            )
         return None
 
     def take(self, switching: Switching, snapshot: Snapshot) -> str | None:
@@ -82,7 +94,9 @@ class Follower:
         # A travelling valve is mid-transient, which a plan from a steady state would misjudge.
         moving = not all(travel.is_still(snapshot.now.steady, _AT_REST) for travel in self.checklist.travels)
         return (
-            not moving and snapshot.now.steady - self._checked_at >= self._gap and self._has_moved(snapshot)
+            not moving
+            and snapshot.now.steady - self._checked_at >= self._gap
+            and has_moved(self._checked, snapshot)
         )
 
     @property
@@ -124,17 +138,3 @@ class Follower:
     def _is_unheeded_remedy(self) -> bool:
         """The question is then not whether its steps still work, but whether they are still needed."""
         return self._is_remedy and not self.checklist.under_way
-
-    def _has_moved(self, snapshot: Snapshot) -> bool:
-        then, plant = self._checked, snapshot.network.plant
-        pairs = [(then.level, snapshot.level)]
-        if plant.intake and then.plant.intake:
-            pairs.append((then.plant.intake.source_level, plant.intake.source_level))
-        if plant.main and then.plant.main:
-            pairs.append((then.plant.main.outlet_level, plant.main.outlet_level))
-        if any(abs((old or 0.0) - (new or 0.0)) > _LEVEL_CHANGE for old, new in pairs):
-            return True
-        if plant.intake is None or plant.intake.kind != "inflow_well":
-            return False
-        old, new = then.inflow or 0.0, snapshot.inflow or 0.0
-        return abs(new - old) > _INFLOW_CHANGE * max(abs(old), abs(new), snapshot.flow or 0.0)

@@ -139,3 +139,19 @@ def test_advice_after_a_trip_comes_at_once_and_shortens_the_breach(tmp_path):
         breaches = loop.simulation.truth.breaches
         seconds_in_breach[heeds] = sum(each.ended - each.began for each in breaches if each.code == "npsh")
     assert seconds_in_breach[True] < seconds_in_breach[False] / 4
+
+
+@pytest.mark.parametrize("origin", ["request", "trip"])
+def test_a_strainer_that_clogs_meanwhile_gives_a_more_careful_plan(origin, tmp_path):
+    scenario = Scenario(BOTH, level=97.1, inflow=0.17 if origin == "request" else 0.1)
+    loop = loop_of(inflow_well(tmp_path), scenario, reading=(500, 500))
+    if origin == "trip":
+        loop.simulation.inject("trip", "P2")
+    messages = loop.ask("stop", "P2") if origin == "request" else loop.run(5)
+    loop.simulation.inject("clogged_strainer", "P1", 0.6)
+    first, *_, last = advisories(messages + loop.run(200))
+    assert last["id"] == first["id"] and last["warning"].startswith("Conditions have changed")
+    if origin == "trip":
+        assert last["steps"][0]["to_percent"] < first["steps"][0]["to_percent"]
+    else:
+        assert last["steps"][-1]["wait_for"]["at_least"] > first["steps"][-1]["wait_for"]["at_least"] + 0.3
