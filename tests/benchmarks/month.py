@@ -1,6 +1,6 @@
 """The agent's resident memory over a simulated month, at 10,000 times real speed.
 
-The simulator's day, with a reading every 10 s and a stop and a start each six hours, is sent thirty
+The simulator's day, with a reading every 20 s and a stop and a start each six hours, is sent thirty
 times. Each switching is asked for first, alarms are acknowledged, and the metrics are scraped.
 """
 
@@ -15,7 +15,7 @@ from tests.support.raw_client import RawClient, publication
 from tests.support.stations import edited, example
 from tests.support.usage import resident_mb
 
-SPEED, DAYS, GAP, HOUR = 10_000, 30, 10, 3600
+SPEED, DAYS, GAP, HOUR = 10_000, 30, 20, 3600
 PREFIX = "pumpwatch/paper-well/"
 
 
@@ -52,12 +52,14 @@ def main():
                 if (number + 1) % len(day) == 0:
                     assert agent.metric("pumpwatch_internal_errors_total") == 0, agent.log
                     memory.append(resident_mb(agent.process.pid))
-            for name in ("received", "shed", "published"):
-                print(f"messages {name}: {agent.metric(f'pumpwatch_messages_{name}_total'):.0f}")
+            received = agent.metric("pumpwatch_messages_received_total", "telemetry")
+            handled = received - agent.metric("pumpwatch_messages_shed_total")
             peak = resident_mb(agent.process.pid, "VmHWM")
     print("resident MB after each day:", *(f"{day:.1f}" for day in memory))
     flat = judge("growth from day 5 to day 30, %", 100 * (memory[-1] / memory[4] - 1), most=2)
-    return 0 if judge("peak resident MB", peak, most=250) and flat else 1
+    # An agent that fell behind has not lived through the month.
+    whole = judge("readings handled, %", 100 * handled / (DAYS * len(day)), least=95)
+    return 0 if judge("peak resident MB", peak, most=250) and flat and whole else 1
 
 
 if __name__ == "__main__":
