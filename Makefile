@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 KERNEL_SOURCES := $(shell grep -rl --include='*.py' '^@kernel' hydraulics rules simulators)
 
-.PHONY: demo test lint bench validate drills dashboards system-packages
+.PHONY: demo test lint bench validate drills system-packages
 
 demo: $(VENV)/.runtime $(VENV)/.kernels
 	$(BIN)/pumpwatch demo $(ARGS)

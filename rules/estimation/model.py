@@ -9,8 +9,9 @@ from hydraulics.plant import Plant
 from hydraulics.water import Water
 from rules.signals import SignalTable
 
-_REBUILD_EVERY = 5.0  # Packing a plant costs far more than solving it.
-_TEMPERATURE_STEP, _AIR_STEP = 0.3, 100.0  # °C and Pa that are worth packing it again for
+# Packing a plant costs far more than solving it, so corrections that only jitter wait their turn.
+_LOOK_EVERY, _PACK_EVERY = 5.0, 120.0
+_TEMPERATURE_STEP, _AIR_STEP = 0.5, 200.0  # °C and Pa that are worth packing it again for
 
 
 @dataclass
@@ -25,11 +26,10 @@ class Corrections:
     head: dict[str, float] = field(default_factory=dict)
 
     def in_steps(self) -> list[float]:
-        """Each factor, counted in the least change of it that moves a result noticeably."""
-        pumps = [factor / 0.02 for factor in self.suction.values()] + [
-            factor / 0.0004 for factor in self.head.values()
-        ]
-        return [self.feed / 0.001, self.area / 0.005, self.main / 0.003, *pumps]
+        """Each correction, counted in the least change of it that moves a result noticeably."""
+        suctions = [factor / 0.1 for factor in self.suction.values()]
+        heads = [factor / 0.002 for factor in self.head.values()]
+        return [self.feed / 0.004, self.area / 0.02, self.main / 0.02, self.basin / 0.01, *suctions, *heads]
 
 
 class Model:
@@ -41,37 +41,32 @@ class Model:
         # False while a signal that the file once stood in for is lost.
         self.knows_vapour = self.knows_basin = self.knows_outlet = True
         self.filed_air_pressure = plant.air_pressure
-        self._plant = plant
-        self._kind = plant.intake.kind if plant.intake else None
-        self._factors = self.corrections.in_steps()
-        self._packed_at = -math.inf
-        self._levels: tuple[object, ...] = ()
+        self._intake = plant.intake
+        self._packed_steps, self._basin_offset = self.corrections.in_steps(), 0.0
+        self._packed_at = self._looked_at = -math.inf
+        self._levels: tuple[float | None, float | None] | None = None
 
     def refresh(self, signals: SignalTable, level: float | None) -> None:
         self._follow_surroundings(signals)
-        if signals.now - self._packed_at >= _REBUILD_EVERY:
-            self._packed_at, pairs = (
-                signals.now,
-                zip_longest(self._factors, self.corrections.in_steps(), fillvalue=0.0),
-            )
-            if any(abs(packed - learned) > 1 for packed, learned in pairs):
+        if signals.now - self._looked_at >= _LOOK_EVERY:
+            self._looked_at = signals.now
+            pairs = zip_longest(self._packed_steps, self.corrections.in_steps(), fillvalue=0.0)
+            moved = max(abs(packed - learned) for packed, learned in pairs)
+            if moved > (0.1 if signals.now - self._packed_at >= _PACK_EVERY else 1.0):
                 self._pack(signals.now)
-        outlet, source, offset = signals.value("outlet.level"), None, 0.0
+        outlet, source = signals.value("outlet.level"), None
         self.knows_outlet = outlet is not None or "outlet.level" not in signals.readings
-        if self._kind == "reservoir":
+        if self._intake and self._intake.kind == "reservoir":
             source = level
-        elif self._kind == "fed_well" and self._plant.intake:
-            source, offset = (
-                signals.value_or("basin.level", self._plant.intake.source_level),
-                round(self.corrections.basin, 3),
-            )
+        elif self._intake and self._intake.kind == "fed_well":
+            source = signals.value_or("basin.level", self._intake.source_level)
             self.knows_basin = source is not None
-        levels = (source, offset, outlet, self._packed)
-        if levels != self._levels:
-            if levels[::2] != self._levels[::2] or self.file.pumps is not self._packed_file.pumps:
-                self.file = self._packed_file.with_levels(source, outlet)
-            self.corrected = self._packed.with_levels(None if source is None else source + offset, outlet)
-            self._levels = levels
+        if (source, outlet) != self._levels:
+            self._levels = source, outlet
+            self.file = self._packed_file.with_levels(source, outlet)
+            self.corrected = self._packed.with_levels(
+                None if source is None else source + self._basin_offset, outlet
+            )
 
     def _follow_surroundings(self, signals: SignalTable) -> None:
         plant = self._packed_file.plant
@@ -80,10 +75,8 @@ class Model:
         self.knows_vapour = celsius is not None and air is not None
         if celsius is None or air is None:
             return
-        if (
-            abs(celsius - plant.water.celsius) > _TEMPERATURE_STEP
-            or abs(air * 1000 - plant.air_pressure) > _AIR_STEP
-        ):
+        warmed = abs(celsius - plant.water.celsius) > _TEMPERATURE_STEP
+        if warmed or abs(air * 1000 - plant.air_pressure) > _AIR_STEP:
             self._packed_file = Network(replace(plant, water=Water.at(celsius), air_pressure=air * 1000))
             self._pack(signals.now)
 
@@ -96,4 +89,5 @@ class Model:
             suction=learned.suction,
             head=learned.head,
         )
-        self._packed, self._packed_at, self._factors = Network(plant), now, learned.in_steps()
+        self._packed, self._packed_at, self._levels = Network(plant), now, None
+        self._packed_steps, self._basin_offset = learned.in_steps(), learned.basin
