@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import time
 from collections import deque
 from collections.abc import Callable
 
@@ -73,7 +74,9 @@ class Inbox:
         if self._entries and now - max(self._entries[0].arrived, self._thinned_at) > _BEHIND:
             self._thin()
         turn = _TURN_WHILE_SHEDDING if now - self._thinned_at < 2 * _BEHIND else _TURN
-        while self._entries and elapsed() - now < turn:
+        # By CPU time, or on a busy box the monitor would lose its turns while reading kept its own.
+        end = time.thread_time() + turn
+        while self._entries and time.thread_time() < end:
             self._handle(self._entries.popleft())
         if not self._entries:
             self._filled.clear()
