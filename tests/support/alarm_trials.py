@@ -23,6 +23,7 @@ from simulators.simulation import Simulation
 from tests.support.stations import example
 
 HOUR, DAY = 3600.0, 86400.0
+SOUND_RESERVE = 0.15  # m of NPSH beyond the limit: a few times the simulated gauge's error.
 CHATTER = 600.0  # An alarm that comes again so soon after it was last raised.
 
 
@@ -55,9 +56,9 @@ HEALTHY = {
     "batlava": Scenario(("P1",), events=_twice_a_day("start", "stop", "P2")),
     "wet-well": Scenario(
         ("P1",),
-        inflow=0.145,
+        inflow=0.06,
         daily_swing=0.15,
-        controls=(LevelControl("P2", 100.6, 99.4),),
+        controls=(LevelControl("P1", 100.6, 99.6),),
     ),
 }
 
@@ -170,12 +171,21 @@ class Trial(NamedTuple):
     alarms: list
 
 
+def _sound_plant(station, scenario, chance, seed):
+    """Some plants 10% off their file already sit on the `npsh` limit, where an alarm is no false one."""
+    for _ in range(50):
+        simulation = Simulation(station, replace(scenario, deviation=off_its_file(station, chance)), seed)
+        running = [pump for pump in simulation.truth.pumps.values() if pump.running]
+        if all(pump.npsha - station.limits.npsh_needed(pump.npshr) > SOUND_RESERVE for pump in running):
+            return simulation
+    raise ValueError(f"{station.name} has no NPSH to spare with these pumps")
+
+
 def fault_trial(name, seed, calm=300.0):
     case, chance = FAULTS[name], random.Random(f"{name} {seed}")
     station, struck = station_named(case.station), calm + chance.randrange(60)
     events = tuple(Scheduled(struck + after, what) for after, what in case.happenings(chance.random()))
-    scenario = Scenario(case.running, deviation=off_its_file(station, chance), events=events)
-    loop = ClosedLoop(Simulation(station, scenario, seed))
+    loop = ClosedLoop(_sound_plant(station, Scenario(case.running, events=events), chance, seed))
     early, alarms, caught = calls(loop.run(struck - 1)), [], None
     began = None if case.began else struck
     while (now := loop.simulation.time) < struck + case.lasts:

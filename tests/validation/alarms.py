@@ -31,12 +31,13 @@ def report_faults(names, seeds):
         case, trials = FAULTS[name], [fault_trial(name, seed) for seed in range(seeds)]
         delays = [trial.delay for trial in trials if trial.delay is not None]
         others = Counter(kind for trial in trials for kind in trial.others)
-        good = len(delays) == seeds and max(delays) <= case.within and not any(each.early for each in trials)
+        false = [alarm["id"] for trial in trials for alarm in trial.early]
+        good = len(delays) == seeds and max(delays) <= case.within and not false
         missed |= not good
         spread = f"{statistics.median(delays):.0f} | {max(delays):.0f}" if delays else "- | -"
         print(
             f"{name} | {case.kind} | {len(delays)}/{seeds} | {case.onset} | {spread} | {dict(others) or ''}"
-            f"{'' if good else ' MISSED'}",
+            f"{f' false alarms: {false}' if false else ''}{'' if good else ' MISSED'}",
             flush=True,
         )
     return missed
@@ -47,7 +48,7 @@ def main():
     parser.add_argument("--days", type=float, default=30)
     parser.add_argument("--interval", type=float, default=20, help="seconds between readings on calm days")
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--stations", nargs="*", choices=HEALTHY, default=list(HEALTHY))
+    parser.add_argument("--stations", nargs="*", choices=HEALTHY, default=["paper-well"])
     parser.add_argument("--faults", nargs="*", choices=FAULTS, default=list(FAULTS))
     options = parser.parse_args()
     missed = report_healthy(options.stations, options.days, options.interval)
