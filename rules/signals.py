@@ -15,7 +15,7 @@ from rules.station import SignalPolicy, Station
 # `missing`: never received or mapped, so the station file may stand in. Every other quality but
 # `good` means that the value is unknown.
 Quality = Literal[
-    "good", "missing", "awaited", "stale", "bad", "impossible", "retained", "late", "future", "lost"
+    "good", "missing", "awaited", "stale", "bad", "impossible", "retained", "late", "future", "lost", "frozen"
 ]
 QUALITY_TEXT: dict[Quality, str] = {
     "good": "is good",
@@ -28,6 +28,7 @@ QUALITY_TEXT: dict[Quality, str] = {
     "late": "arrives late, or its source's clock is slow",
     "future": "is dated in the future, so a clock is wrong",
     "lost": "has lost its source",
+    "frozen": "is frozen at one value",
 }
 LEAST_STALE_AFTER = 30.0
 _MISSED_READINGS = 3
@@ -96,6 +97,7 @@ class SignalTable:
         self._intake = station.plant.intake
         self._clock = SourceTime()
         self._heard: dict[str, float] = {}
+        self._frozen: dict[str, float] = {}
         self.readings: dict[str, Reading] = {}
         self.now = -math.inf
         self.newest_time: float | None = None  # UTC epoch of the newest sample taken.
@@ -128,6 +130,13 @@ class SignalTable:
             if reading.fault is None and (reading.source == source or (source is None and standing)):
                 reading.fault = "lost"
         self._heard = {name: at for name, at in self._heard.items() if source not in (None, name)}
+
+    def mark_frozen(self, values: dict[str, float]) -> None:
+        """These signals are stuck at these values, and are unknown until they give another."""
+        self._frozen = dict(values)
+        for name, value in values.items():
+            if self.value(name) == value:
+                self.readings[name].fault = "frozen"
 
     def value(self, name: str) -> float | None:
         """The value in the signal's own unit if it is fresh and good, else None."""
@@ -202,6 +211,9 @@ class SignalTable:
         reading.stamp = -math.inf if sample.time is None else sample.time
         reading.count += 1
         self._note_time(event.now.wall if sample.time is None or event.held else sample.time, at)
+        if self._frozen and self._frozen.get(reading.name) == value:
+            reading.fault = "frozen"
+            return was_good
         return changed
 
     def _take_retained(self, reading: Reading, sample: Sample, source: str) -> bool:

@@ -90,13 +90,11 @@ class Checks:
         if now - self._signals_at >= _SIGNALS_EVERY:
             self._forget_removed(snapshot)
             self._frozen.watch(snapshot)
-            self._signals_at, self._of_signals = now, self._outages.assess(snapshot, set(self._frozen.values))
+            self._signals_at, self._of_signals = now, self._outages.assess(snapshot)
         if now - self._wear_at >= _WEAR_EVERY:
-            frozen = set(self._frozen.values)
-            self._wear_at, self._of_wear = now, self._mismatch.assess(snapshot, frozen)
+            self._wear_at, self._of_wear = now, self._mismatch.assess(snapshot)
             for name, efficiency in self._efficiency.items():
-                stuck = any(signal.startswith(f"{name}.") for signal in frozen)
-                self._of_wear.append(efficiency.assess(snapshot, not (stuck or self._mismatch.doubts(name))))
+                self._of_wear.append(efficiency.assess(snapshot, not self._mismatch.doubts(name)))
 
     def _forget_removed(self, snapshot: Snapshot) -> None:
         signals = snapshot.signals

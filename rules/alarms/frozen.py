@@ -61,6 +61,7 @@ class Frozen:
                     del self.values[name]
             elif self._is_stuck(snapshot, reading, track):
                 self.values[name] = value
+        snapshot.signals.mark_frozen(self.values)
 
     def _is_stuck(self, snapshot: Snapshot, reading: Reading, track: _Track) -> bool:
         if reading.held or reading.policy.on_change or reading.name in self.values:

@@ -30,10 +30,10 @@ class Mismatch:
         self._shared: list[str] = [each["pump"] for each in kept if each["shared"]]
         self._forgotten = False
 
-    def assess(self, snapshot: Snapshot, frozen: set[str]) -> list[Condition]:
+    def assess(self, snapshot: Snapshot) -> list[Condition]:
         signals, compared = snapshot.signals, set()
         for each in compare(self._station, snapshot):
-            if frozen.isdisjoint(each.signals) and is_settled(signals, each.signals, snapshot.disturbed_at):
+            if is_settled(signals, each.signals, snapshot.disturbed_at):
                 key = each.pump, each.subject
                 if key not in self._averages:
                     self._averages[key], self._instruments[key] = Average(_SPAN), each.signals[0]

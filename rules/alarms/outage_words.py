@@ -5,10 +5,7 @@ from rules.display import listed
 from rules.signals import QUALITY_TEXT, SignalTable
 
 _MOST_NAMED, _MOST_IN_EVIDENCE = 3, 40
-_TEXT: dict[str, str] = {
-    **{str(key): text for key, text in QUALITY_TEXT.items()},
-    "frozen": "is frozen at one value",
-}
+_TEXT: dict[str, str] = {str(key): text for key, text in QUALITY_TEXT.items()}
 _OF_MACHINE_HEALTH = ("vibration", "acceleration", "acoustic", "current")
 _CLOCKS = "Set the clocks of this box and of the gateway by one time server."
 _ACTIONS = {
@@ -43,11 +40,7 @@ def word_outage(
     priority: Priority = "medium"
     if vital:
         priority = "high"
-        text += (
-            ": do not rely on forecasts or advice"
-            if trouble == "frozen"
-            else ": there is no advice without it"
-        )
+        text += ": there is no advice without it"
     elif all(name.split(".")[1] in _OF_MACHINE_HEALTH for name in names):
         priority = "low"
     action = _ACTIONS.get(trouble, "Check the sensor, its gateway and the network.")

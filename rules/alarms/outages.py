@@ -22,7 +22,7 @@ class Outage:
     began: float = -math.inf  # In steady time; an outage from before a restart has none.
     owner: str | None = None  # A pump or the station; None while it gathers.
     silent: bool = False  # Nothing at all is arriving.
-    troubles: dict[str, str] = field(default_factory=dict)  # Each signal's quality, or "frozen".
+    troubles: dict[str, str] = field(default_factory=dict)  # Each signal's quality.
 
 
 class Outages:
@@ -37,18 +37,17 @@ class Outages:
         self._good_since: dict[str, float] = {}
         self._began: float | None = None
 
-    def assess(self, snapshot: Snapshot, frozen: set[str]) -> list[Condition]:
+    def assess(self, snapshot: Snapshot) -> list[Condition]:
         signals = snapshot.signals
         if self._began is None:
             self._began = signals.now
         troubled = {name: outage for outage in self._outages for name in outage.troubles}
         for name, reading in signals.readings.items():
-            good = signals.value(name) is not None
-            if good and name not in frozen:
+            if signals.value(name) is not None:
                 if name in troubled:
                     self._recover(name, troubled[name], signals.now)
                 continue
-            trouble = "frozen" if good else signals.quality(name)
+            trouble = signals.quality(name)
             self._good_since.pop(name, None)
             if name in troubled and (trouble != "awaited" or troubled[name].began > -math.inf):
                 troubled[name].troubles[name] = trouble

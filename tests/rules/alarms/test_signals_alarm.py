@@ -104,6 +104,7 @@ def test_a_noisy_sensor_that_stops_moving_is_frozen(every, within):
     assert room.active()["signal"]["evidence"]["signals"] == {"well.level": "frozen"}
     room.crash()
     assert room.feed(RICH, 60 * every, every).active("signal")
+    assert room.monitor.state()["well"]["level_m"] is None
     assert not room.feed(RICH | {"well.level": 99.01}, 40 * every, every).active("signal")
 
 
