@@ -40,7 +40,7 @@ def main():
             before, shed = shed, agent.metric("pumpwatch_messages_shed_total")
             rates.append((MESSAGES - (shed - before)) / seconds)
         assert agent.metric("pumpwatch_messages_received_total") == TURNS * MESSAGES
-        assert agent.metric("pumpwatch_readings_refused_total") == 0
+        assert agent.metric("pumpwatch_samples_refused_total") == 0
     echo, ours = statistics.median(echo_rates), statistics.median(rates)
     print(f"echo: {echo:.0f} messages/s; pumpwatch: {ours:.0f} messages/s, {shed:.0f} shed in all")
     return 0 if judge("intake / echo's", ours / echo, least=0.7) else 1
