@@ -57,7 +57,7 @@ def compare_reading(path, rows):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=200_000, help="In the long file, one a second.")
+    parser.add_argument("--rows", type=int, default=100_000, help="In the long file, one a second.")
     rows = parser.parse_args().rows
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
