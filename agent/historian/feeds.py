@@ -11,8 +11,8 @@ from agent.parsing.headings import Column, fold, split_unit
 from agent.parsing.table import Table
 from agent.station_file import StationFile
 from agent.station_file.fields import KeyProblem
-from agent.station_file.signal_schema import MappingTable
-from rules.signal_names import all_signals, closest_signal, signal_kind
+from agent.station_file.signal_schema import MappingTable, signal_mend
+from rules.signal_names import all_signals, signal_kind
 
 _PLAIN = MappingTable()
 _SCALING = {"unit", "scale", "offset", "range", "raw_range"}
@@ -48,10 +48,8 @@ class Wiring:
         for written, heading in options.columns.items():
             signal = self.signal_named(written)
             if signal is None:
-                close = closest_signal(written, self._plant.names) or "well.level"
-                raise InputError(
-                    f'--column: "{written}" is not a signal of this station; did you mean {close}?'
-                )
+                mend = signal_mend(written, self._plant.names)
+                raise InputError(f'--column: "{written}" is not a signal of this station; {mend}')
             self.wanted[signal] = heading
         self._folded = {fold(name) for each in self.wanted.values() for name in (each, split_unit(each)[0])}
         self.notes: list[str] = []

@@ -101,6 +101,8 @@ class CurveTable(Table):
             raise KeyProblem("power", "must be above zero; a pump draws power even at zero flow")
         if self.efficiency and max(self.efficiency) > 1:
             raise KeyProblem("efficiency", "is over 100 %; check the values and the unit")
+        if self.efficiency and max(self.efficiency) <= 0.01:
+            raise KeyProblem("efficiency", "is never over 1 %; write percent as 78, not 0.78")
         return self
 
     def build(self, name: str, speed: float | None, blades: int | None) -> PumpCurve:

@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from agent.errors import InputError
 from agent.parsing.encoding import detect_encoding
 from agent.station_file.fields import KeyProblem
+from agent.station_file.syntax_faults import syntax_fault
 
 MOST_BYTES = 2_000_000
 _MOST_ERRORS = 10
@@ -20,9 +21,9 @@ _NOT_WESTERN = re.compile(r"^[^#\n]*?([^\x00-\x7f]{3}|\ufffd)", re.MULTILINE)
 _Model = TypeVar("_Model", bound=BaseModel)
 _PLAIN_WORDS = {
     "missing": "is missing; add it",
-    "model_type": "must be a table of keys",
-    "dict_type": "must be a table of keys",
-    "tuple_type": "must be a list in [ ]",
+    "model_type": "must be a table, as in { key = value }",
+    "dict_type": "must be a table, as in { key = value }",
+    "tuple_type": "must be a list: put it in [ ], or its heading in [[ ]]",
     "float_type": "must be a plain number, without quotes or a unit",
     "int_type": "must be a whole number, without quotes",
     "bool_type": "must be true or false, without quotes",
@@ -39,6 +40,8 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
     if len(data) > MOST_BYTES:
         raise InputError(f"{path}: is over the limit of {MOST_BYTES // 1_000_000} MB; is it the right file?")
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError(f"{path}: is a workbook or an archive, not text; check the order of the arguments")
     encoding = detect_encoding(data)
     text = unicodedata.normalize("NFC", data.decode(encoding, errors="replace"))
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
@@ -57,11 +60,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{path}: is nested too deeply; is it the right file?") from None
     except ValueError as error:
-        curly = any(mark in text for mark in "“”„")
-        mend = (
-            'use straight quotes (")' if curly else 'mend that line; a quantity needs quotes, as in "300 mm"'
-        )
-        raise InputError(f"{path}: is not valid TOML: {error}; {mend}") from None
+        raise InputError(f"{path}: {syntax_fault(path, text, str(error))}") from None
 
 
 def validate(model: type[_Model], document: dict[str, Any], path: Path) -> _Model:

@@ -33,11 +33,19 @@ class Table(BaseModel):
             if key.lower() in folded:
                 raise KeyProblem(key, "is given twice in different letter case; keep one")
             if key.lower() not in keys:
-                close = get_close_matches(key.lower()[:80], keys, n=1)
-                mend = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(keys)}"
-                raise KeyProblem(key, f"unknown key; {mend}")
+                raise KeyProblem(key, f"unknown key; {_mend_for_key(key, value, keys)}")
             folded[key.lower()] = value
         return folded
+
+
+def _mend_for_key(key: str, value: Any, keys: list[str]) -> str:
+    if isinstance(value, dict) and value.keys() & {"topic", "column"}:
+        if "." in key:
+            return "a mapping belongs under a [signals] line"
+        if "topic" in keys:
+            return 'a signal\'s whole name needs quotes, as in "well.level"'
+    close = get_close_matches(key.lower()[:80], keys, n=1)
+    return f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(keys)}"
 
 
 def measured(dimension: str, lowest: float | None = None, highest: float | None = None) -> BeforeValidator:

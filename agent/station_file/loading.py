@@ -8,8 +8,8 @@ from agent.station_file.display_units import display_units
 from agent.station_file.documents import read_toml, validate
 from agent.station_file.fields import KeyProblem
 from agent.station_file.schema import StationTable
-from agent.station_file.signal_schema import MappingTable
-from rules.signal_names import all_signals, closest_signal, signal_kind
+from agent.station_file.signal_schema import MappingTable, signal_mend
+from rules.signal_names import all_signals, signal_kind
 from rules.station import Limits, Station
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -68,11 +68,9 @@ def _by_proper_name(written: dict[str, MappingTable], pumps: list[str]) -> dict[
         stem = ".".join(parts[:2])
         name = ".".join([proper.get(stem.lower(), stem), *parts[2:]])
         if signal_kind(name, pumps) is None:
-            close = closest_signal(name, pumps)
-            mend = (
-                f'did you mean "{close}"?' if close else f'write it as in "well.level" or "{pumps[0]}.flow"'
+            raise KeyProblem(
+                f'signals."{key}"', f"is not a signal of this station; {signal_mend(name, pumps)}"
             )
-            raise KeyProblem(f'signals."{key}"', f"is not a signal of this station; {mend}")
         if name in mappings:
             raise KeyProblem(f'signals."{key}"', "is mapped twice in different letter case; keep one")
         mappings[name] = mapping

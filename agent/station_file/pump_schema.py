@@ -2,10 +2,11 @@
 
 import math
 import operator
+import re
 from dataclasses import replace
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from agent.station_file.curve_schema import CurveTable
 from agent.station_file.fields import (
@@ -44,6 +45,15 @@ class PumpTypeTable(Table):
     starts_per_hour: Annotated[Count, Field(le=1000)] = PumpType.starts_per_hour
     minimum_rest: Duration = 0.0
     curve: CurveTable | None = None
+
+    @field_validator("speed", mode="before")
+    @classmethod
+    def _no_mains_frequency(cls, speed: Any) -> Any:
+        if isinstance(speed, str) and re.fullmatch(r"[56]0([.,]0*)?\s*hz", speed.strip().lower()):
+            raise ValueError(
+                f'"{speed}" is the supply\'s frequency; give the shaft\'s speed, as in "1480 rpm"'
+            )
+        return speed
 
     def build(self, name: str) -> PumpType:
         curve = self.curve.build(name, self.speed, self.blades) if self.curve else None

@@ -1,11 +1,13 @@
 """The station file's top level, site and limits."""
 
 import re
+from datetime import timedelta
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
+from agent.parsing.times import zone_named
 from agent.station_file.alarm_schema import AlarmTable
 from agent.station_file.detection_schema import DetectionTable
 from agent.station_file.fields import AnyCase, Duration, KeyProblem, Number, Table, measured
@@ -80,13 +82,14 @@ class StationTable(Table):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, zone: str) -> str:
-        try:
-            return ZoneInfo(zone).key
-        except (KeyError, ValueError, OSError):
-            for name in available_timezones():
-                if name.lower() == zone.lower():
-                    return name
-        raise ValueError(f'"{zone}" is not a time zone; write it as in "Europe/Helsinki"')
+        found = zone_named(zone)
+        if isinstance(found, ZoneInfo):
+            return found.key
+        # Browsers need a zone's name, and the names of fixed offsets have their signs reversed.
+        hours = (found.utcoffset(None) or timedelta()) / timedelta(hours=1)
+        if not (hours.is_integer() and -12 <= hours <= 14):
+            raise ValueError(f'"{zone}" has no name of its own; name a place, as in "Asia/Kolkata"')
+        return f"Etc/GMT{-hours:+.0f}" if hours else "UTC"
 
     @field_validator("pumps")
     @classmethod

@@ -1,5 +1,6 @@
 """The station file's `[signals]` and `[gateway]`: where each signal comes from."""
 
+from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -9,7 +10,7 @@ from agent.gateways.sparkplug.topics import mapped_address
 from agent.gateways.topics import filter_fault
 from agent.station_file.fields import Flag, Interval, KeyProblem, Level, Number, Table, measured, one_of
 from hydraulics.plant import Plant
-from rules.signal_names import signal_kind
+from rules.signal_names import PUMP_SIGNALS, STATION_SIGNALS, signal_kind
 from rules.station import SignalPolicy
 
 NUMBER_TYPES = {
@@ -21,6 +22,18 @@ _NEEDS = {
     "path": "topic", "metadata": "path", "good": "quality", "raw_range": "range", "byte": "encoding",
     "time": "topic", "quality": "topic", "error": "topic", "where": "topic",
 }  # fmt: skip
+
+
+def signal_mend(name: str, pumps: list[str]) -> str:
+    """For a name that is no signal. A loose guess would be followed, and wire a tag to the wrong thing."""
+    owner, _, quantity = name[:80].lower().partition(".")
+    pump = next((each for each in pumps if each.lower() == owner), None)
+    own = [f"{pump}.{each}" for each in PUMP_SIGNALS] if pump else list(STATION_SIGNALS)
+    if close := get_close_matches(f"{pump or owner}.{quantity}", own, n=1, cutoff=0.8):
+        return f'did you mean "{close[0]}"?'
+    if pump:
+        return f"a pump has {', '.join(PUMP_SIGNALS)}"
+    return f"use {', '.join(own)}, or a signal of {' or '.join(pumps)} such as {pumps[0]}.running"
 
 
 def _topic(topic: str) -> str:

@@ -142,7 +142,7 @@ def test_a_thinned_trace_keeps_its_peaks_and_shows_its_gaps():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (("--column", "wel.level=x"), "did you mean well.level"),
+        (("--column", "wel.level=x"), 'did you mean "well.level"'),
         (("--column", "well.level"), "names no heading"),
         (("--date-order", "ymd"), "dmy or mdy"),
         (("--timezone", "Mars"), "not a time zone"),

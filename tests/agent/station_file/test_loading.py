@@ -1,4 +1,6 @@
 import re
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 from hypothesis import given
@@ -122,6 +124,23 @@ def test_a_file_in_us_units_gives_the_same_station_and_is_shown_in_them(tmp_path
         ("pumps.P2", "pumps.well", "pumps.well: cannot name a pump"),
         ("format = 1", 'format = 1\ntimezone = "Mars"', "timezone"),
         ("[limits]", '[signals]\n"P1.flw" = { column = "x" }\n[limits]', 'did you mean "P1.flow"?'),
+        ("[limits]", '[signals]\n"P1.status" = { column = "x" }\n[limits]', "a pump has running, available"),
+        ("[limits]", '[signals]\n"P3.flow" = { column = "x" }\n[limits]', "or a signal of P1 or P2"),
+        ("[limits]", '[signals]\nwell.level = { column = "x" }\n[limits]', "whole name needs quotes"),
+        ("[limits]", '[limits]\n"well.level" = { topic = "x" }', "belongs under a [signals] line"),
+        ("[limits]", '[signals]\n"a" = {}\n"a" = {}\n[limits]', "that name is there already"),
+        ("[limits]", '[pump_types.B]\ncurve = "C:\\Users\\a.csv"\n[limits]', "in single quotes"),
+        ("pumps.P2", "pumps.P1", "that heading is there already"),
+        ("pumps.P2", "pumps.Pump 2", "no spaces"),
+        ("[[main.pipes]]", "[main.pipes]", "its heading in [[ ]]"),
+        ("minor_loss = 1.5", "minor_loss = 1,5", "decimal point"),
+        ("minor_loss = 1.5", "\nminor_loss = 1.5", "on the same line"),
+        ('"10 m2"', '"10 m2', "close the quotes"),
+        ('"10 m2"', "“10 m2”", "straight quotes"),
+        ('"10 m2"', "10 m2  # The “new” well", "needs quotes"),
+        ('"1480 rpm"', '"50 Hz"', "give the shaft's speed"),
+        ('power = { unit = "kW"', 'efficiency = { unit = "ppm"', "write percent as 78"),
+        ("format = 1", 'format = 1\ntimezone = "UTC+5:30"', "name a place"),
         ("[limits]", "deep = " + "[" * 5000 + "\n[limits]", "nested"),
     ],
     ids=lambda value: value[:30],
@@ -132,6 +151,24 @@ def test_an_error_names_the_file_the_key_and_the_mend(tmp_path, old, new, said):
         load_station(path)
     assert str(error.value).startswith(f"{path}: ")
     assert said in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("written", "hours"), [("UTC+2", 2), ("utc-5", -5), ("asia/tokyo", 9), ("+00:00", 0)]
+)
+def test_a_clock_that_keeps_one_time_all_year(tmp_path, written, hours):
+    path = edited(tmp_path, "paper-well", ("format = 1", f'format = 1\ntimezone = "{written}"'))
+    july = datetime(2026, 7, 1, tzinfo=ZoneInfo(load_station(path).station.timezone))
+    assert july.utcoffset() == timedelta(hours=hours)
+
+
+@pytest.mark.parametrize(
+    ("name", "data"), [("a.csv", b"time,level\n"), ("a.xlsx", b"PK\x03\x04\xff\xfe\xfd")]
+)
+def test_a_history_in_the_station_files_place_is_named_as_one(tmp_path, name, data):
+    (tmp_path / name).write_bytes(data)
+    with pytest.raises(InputError, match="order of the arguments"):
+        load_station(tmp_path / name)
 
 
 def test_names_keep_their_accents_or_the_encoding_is_refused(tmp_path):
