@@ -17,7 +17,7 @@ def command(station_path: options.StationPath, as_json: options.Json = False) ->
     rows, missing, warnings = (
         envelope(station),
         missing_inputs(station),
-        [*file.assumptions, *oddities(station)],
+        [*file.warnings, *oddities(station)],
     )
     if as_json:
         print_json(

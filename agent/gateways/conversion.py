@@ -6,12 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 from agent.gateways.registers import unpacker
-from agent.gateways.scaling import scaling
+from agent.gateways.scaling import is_absolute, scaling
 from agent.parsing.numbers import parse_number
 from agent.station_file.fields import KeyProblem
 from agent.station_file.signal_schema import MappingTable
 from hydraulics.plant import Plant
 from rules.signal_names import signal_kind
+from rules.station import SignalPolicy
 
 Converter = Callable[[Any], float | None]
 
@@ -56,6 +57,11 @@ def converter(name: str, mapping: MappingTable, plant: Plant) -> Converter:
         return None if value is None else scale(value)
 
     return convert
+
+
+def signal_policy(name: str, mapping: MappingTable, plant: Plant) -> SignalPolicy:
+    kind = signal_kind(name, plant.names)
+    return SignalPolicy(mapping.stale_after, mapping.on_change, bool(kind and is_absolute(kind, mapping)))
 
 
 def _plain(raw: Any) -> float | str | None:

@@ -12,10 +12,12 @@ from agent.parsing.table import Table
 from agent.station_file import StationFile
 from agent.station_file.fields import KeyProblem
 from agent.station_file.signal_schema import MappingTable, signal_mend
+from rules.display import listed
 from rules.signal_names import all_signals, signal_kind
 
 _PLAIN = MappingTable()
 _SCALING = {"unit", "scale", "offset", "range", "raw_range"}
+_RAW = {"range", "bit", "bits", "item", "encoding", "type"}  # What a historian has mostly done already.
 
 
 @dataclass
@@ -42,7 +44,7 @@ class Wiring:
     """The headings that the station file and the options ask for."""
 
     def __init__(self, station_file: StationFile, options: FileOptions) -> None:
-        self._plant, self._mappings = station_file.station.plant, station_file.mappings
+        self._plant, self._mappings = station_file.station.plant, station_file.recorded
         self._proper = {fold(name): name for name in (*all_signals(self._plant.names), *self._mappings)}
         self.wanted = {name: each.column for name, each in self._mappings.items() if each.column}
         for written, heading in options.columns.items():
@@ -66,6 +68,11 @@ class Wiring:
     def mapped(self, signal: str, column: Column) -> Feed:
         """A column that was asked for. A mapping with only a topic describes the gateway, not the file."""
         mapping = self._mappings.get(signal, _PLAIN)
+        if mapping.topic and mapping.column and (raw := sorted(mapping.model_fields_set & _RAW)):
+            self.notes.append(
+                f"{signal} is converted like the gateway's raw value, by {listed(raw)}. "
+                "If the file holds finished values, map it under [historian]."
+            )
         return self._feed(signal, column, _PLAIN if mapping.topic and not mapping.column else mapping)
 
     def by_own_name(self, signal: str, column: Column) -> Feed:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from pathlib import Path
 
+from agent.gateways.conversion import signal_policy
+from agent.historian.doubts import Doubts
 from agent.historian.feeds import Wiring
 from agent.historian.file_clock import FileClock
 from agent.historian.layouts import Layout, find_layouts, is_usual_heading
@@ -17,6 +19,7 @@ from agent.parsing.table import Table, read_table
 from agent.parsing.times import zone_named
 from agent.station_file import StationFile
 from rules.display import listed
+from rules.station import SignalPolicy
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class History:
     path: Path
     zone: tzinfo
     signals: list[str]
+    policies: dict[str, SignalPolicy]  # Of the mapped signals.
     spacing: Spacing
     notes: list[str]  # What was left out or taken for granted.
     spool: Spool
@@ -56,10 +60,13 @@ def open_history(
     with closing(Spool()) as spool:
         spool.fill(reader.timed_readings(clock))
         notes = [*reader.skipped_lines(), *reader.missing(wiring, options), *reader.bad_cells()]
-        spacing = measure_spacing(spool.merged())
-        notes += [*wiring.notes, *clock.notes, *_assumptions(table, reader.layouts, spacing, spool)]
+        doubts, plant = Doubts(station_file.station), station_file.station.plant
+        spacing = measure_spacing(doubts.sampling(spool.merged()))
+        notes += [*wiring.notes, *doubts.notes(), *clock.notes]
+        notes += _assumptions(table, reader.layouts, spacing, spool)
         signals = sorted({feed.signal for layout in reader.layouts for feed in layout.feeds})
-        yield History(path, zone, signals, spacing, notes, spool)
+        policies = {name: signal_policy(name, each, plant) for name, each in station_file.recorded.items()}
+        yield History(path, zone, signals, policies, spacing, notes, spool)
 
 
 def _assumptions(table: Table, layouts: list[Layout], spacing: Spacing, spool: Spool) -> Iterator[str]:

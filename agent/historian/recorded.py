@@ -12,7 +12,7 @@ def as_recorded(station: Station, history: History) -> Station:
     """The station with only this file's signals, each expected as often as the file has it."""
     spacing, policies = history.spacing, {}
     for name in history.signals:
-        policy = station.signals.get(name, SignalPolicy())
+        policy = history.policies.get(name, SignalPolicy())
         gap = spacing.gaps.get(name, spacing.usual_gap)
         if name in spacing.on_change:
             policy = replace(policy, on_change=True)
@@ -20,6 +20,6 @@ def as_recorded(station: Station, history: History) -> Station:
         too_strict = policy.stale_after is not None and policy.stale_after < 1.5 * gap
         if too_strict or (policy.stale_after is None and (policy.on_change or gap > 1.5 * spacing.usual_gap)):
             policy = replace(policy, stale_after=max(LEAST_STALE_AFTER, MISSED_READINGS * gap))
-        if name in station.signals or policy != SignalPolicy():
+        if name in history.policies or policy != SignalPolicy():
             policies[name] = policy
     return replace(station, signals=policies)

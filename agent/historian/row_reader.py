@@ -68,7 +68,7 @@ class RowReader:
             names = ", ".join(f'"{name[:40]}"' for name in list(self.layouts[0].names())[:12])
             raise InputError(
                 f"{self._table.path}: none of {names} is mapped to a signal; add lines such as "
-                '"well.level" = { column = "HEADING", unit = "m" } under [signals] in the station file'
+                '"well.level" = { column = "HEADING", unit = "m" } under [historian] in the station file'
             )
         if absent:
             yield f"Not in this file: {listed(absent)}."

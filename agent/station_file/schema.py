@@ -59,6 +59,7 @@ class StationTable(Table):
     main: MainTable | None = None
     limits: LimitsTable = Field(default_factory=LimitsTable)
     signals: dict[str, MappingTable] = Field(default_factory=dict)
+    historian: dict[str, MappingTable] = Field(default_factory=dict)
     gateway: GatewayTable = Field(default_factory=GatewayTable)
     alarms: AlarmTable = Field(default_factory=AlarmTable)
     detection: DetectionTable = Field(default_factory=DetectionTable)
@@ -104,6 +105,14 @@ class StationTable(Table):
             if sum(other.lower() == name.lower() for other in pumps) > 1:
                 raise KeyProblem(name, "differs from another pump only in letter case; rename one")
         return pumps
+
+    @field_validator("historian")
+    @classmethod
+    def _only_for_files(cls, mappings: dict[str, MappingTable]) -> dict[str, MappingTable]:
+        for name, mapping in mappings.items():
+            if mapping.topic:
+                raise KeyProblem(f'"{name}".topic', "is for the gateway; put it under [signals]")
+        return mappings
 
     def build_plant(self) -> Plant:
         water = Water.at(self.site.water_temperature)

@@ -1,4 +1,4 @@
-"""The station file's `[signals]` and `[gateway]`: where each signal comes from."""
+"""The station file's `[signals]`, `[historian]` and `[gateway]`: where each signal comes from."""
 
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
@@ -9,9 +9,7 @@ from agent.gateways.paths import compile_path
 from agent.gateways.sparkplug.topics import mapped_address
 from agent.gateways.topics import filter_fault
 from agent.station_file.fields import Flag, Interval, KeyProblem, Level, Number, Table, measured, one_of
-from hydraulics.plant import Plant
-from rules.signal_names import PUMP_SIGNALS, STATION_SIGNALS, signal_kind
-from rules.station import SignalPolicy
+from rules.signal_names import PUMP_SIGNALS, STATION_SIGNALS
 
 NUMBER_TYPES = {
     "int8": "b", "uint8": "B", "int16": "h", "uint16": "H", "int32": "i", "uint32": "I",
@@ -156,19 +154,6 @@ class MappingTable(Table):
             except ValueError as error:
                 raise KeyProblem("path", str(error)) from None
         return self
-
-    def policy(self, name: str, plant: Plant) -> SignalPolicy:
-        """Raises `KeyProblem` if the mapping does not suit the signal `name`."""
-        # These import this module.
-        from agent.gateways.conversion import converter
-        from agent.gateways.scaling import is_absolute
-
-        try:
-            converter(name, self, plant)
-        except KeyProblem as problem:
-            raise KeyProblem(f'signals."{name}".{problem.key}', str(problem)) from None
-        kind = signal_kind(name, plant.names)
-        return SignalPolicy(self.stale_after, self.on_change, kind is not None and is_absolute(kind, self))
 
 
 class DeviceTable(Table):

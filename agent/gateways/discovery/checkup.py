@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from agent.gateways.decoded import Decoded, Rebirth
 from agent.gateways.decoder import Decoder
-from agent.gateways.discovery.plausibility import doubt
 from agent.gateways.sparkplug.topics import address_of, mapped_address
 from agent.gateways.topics import covers
+from agent.plausibility import doubt
 from agent.station_file import StationFile
 from rules.events import Instant, Sample, Telemetry
 from rules.signals import QUALITY_TEXT, SignalTable
@@ -74,7 +74,7 @@ class Checkup:
             return Verdict(name, "missing", note=self._why_missing(name))
         quality, unit = signals.quality(name), signals.readings[name].kind.unit
         if (value := signals.value(name)) is not None:
-            note = doubt(name, value, self.file.station, signals)
+            note = doubt(name, value, self.file.station, signals.value)
             return Verdict(
                 name, "implausible" if note else "good", value, unit, signals.age(name), note or ""
             )
@@ -92,7 +92,7 @@ class Checkup:
     def _why_missing(self, name: str) -> str:
         mapping = self.file.mappings.get(name)
         if mapping is None or mapping.topic is None:
-            return "has no topic, and did not come on the telemetry topic"
+            return "did not come on the telemetry topic; give it a topic, or move it to [historian]"
         if mapping.topic in self._unheard:
             return f"nothing came on {mapping.topic}; check the topic and the access list, or listen longer"
         return f"{mapping.topic} was heard, but without it; check the path"

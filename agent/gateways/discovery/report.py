@@ -6,8 +6,10 @@ from typing import Any
 from agent.gateways.decoded import shown
 from agent.gateways.discovery.checkup import Checkup, Verdict
 from agent.gateways.discovery.survey import MOST_TOPICS, MOST_VALUES, SeenTopic, SeenValue, Survey
+from agent.plausibility import in_station_units
 from agent.printing import table, terminal
-from rules.display import DisplayUnits, duration
+from rules.display import duration
+from rules.station import Station
 
 _NOTABLE_AGE = 5.0
 
@@ -32,7 +34,10 @@ def toml_value(value: Any) -> str:
 
 def survey_lines(survey: Survey) -> list[str]:
     if not survey.topics:
-        return ["# Nothing was heard. Listen longer with --seconds, and check the broker's access list."]
+        return [
+            "# Nothing was heard. Listen longer with --seconds, and check the broker's access list.",
+            "# For every topic under ps7, write --topic 'ps7/#'.",
+        ]
     lines = ["# Copy a line into [signals], put the signal's name in place of SIGNAL, and add its unit."]
     for topic, seen in sorted(survey.topics.items()):
         lines += ["", printable(f"# {topic}: {_traffic(seen)}{f'; {seen.note}' if seen.note else ''}")]
@@ -91,9 +96,9 @@ def checkup_json(checkup: Checkup, verdicts: list[Verdict]) -> dict[str, Any]:
 
 
 def print_checkup(checkup: Checkup, verdicts: list[Verdict]) -> None:
-    console, units = terminal(), checkup.file.station.units
+    console, station = terminal(), checkup.file.station
     rows = [
-        (each.signal, _in_units(each, units), _age(each.age), each.status, printable(each.note))
+        (each.signal, _value(each, station), _age(each.age), each.status, printable(each.note))
         for each in verdicts
     ]
     console.print(table(["Signal", "Value", "Age", "Status", "Note"], rows))
@@ -106,17 +111,5 @@ def _age(seconds: float | None) -> str:
     return "" if seconds is None else duration(abs(seconds)) + (" ahead" if seconds < -1 else "")
 
 
-def _in_units(verdict: Verdict, units: DisplayUnits) -> str:
-    value = verdict.value
-    if value is None:
-        return ""
-    if not verdict.unit:
-        return "true" if value else "false"
-    spellings = {
-        "m": (units.length, 1), "m3/s": (units.flow, 1),
-        "kPa": (units.pressure, 1000), "kW": (units.power, 1000),
-    }  # fmt: skip
-    if verdict.unit not in spellings or abs(value) > 1e9:
-        return f"{value:.4g} {verdict.unit}"
-    spell, to_si = spellings[verdict.unit]
-    return spell(value * to_si)
+def _value(verdict: Verdict, station: Station) -> str:
+    return "" if verdict.value is None else in_station_units(verdict.signal, verdict.value, station)

@@ -116,7 +116,7 @@ def test_a_file_that_cannot_be_read_says_why(read, text, message):
 
 
 def test_a_file_with_nothing_mapped_says_how_to_map(read):
-    with pytest.raises(InputError, match=r'"LT1" is mapped.*\[signals\]'):
+    with pytest.raises(InputError, match=r'"LT1" is mapped.*\[historian\]'):
         read(f"Time,LT1\n{A},1\n", signals="")
 
 

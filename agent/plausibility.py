@@ -1,23 +1,40 @@
 """Values that a sensor could give, but hardly at this station: mostly a wrong unit or datum."""
 
+from collections.abc import Callable
+
 from hydraulics.plant import Plant, Pump
-from rules.signals import SignalTable
+from rules.signal_names import signal_kind
 from rules.station import Station
 
 _FAR = 5.0  # Metres beyond the levels that the station file gives.
 _AMPLE = 1.5
 
 
-def doubt(name: str, value: float, station: Station, signals: SignalTable) -> str | None:
+def doubt(name: str, value: float, station: Station, value_of: Callable[[str], float | None]) -> str | None:
+    """What is odd about the value, and the mend. `value_of` gives the other signals at that time."""
     plant, (owner, _, quantity) = station.plant, name.partition(".")
     if quantity == "level":
         return _level_doubt(name, value, station)
     if owner in plant.names:
-        running = signals.value(f"{owner}.running")
+        running = value_of(f"{owner}.running")
         return _pump_doubt(quantity, value, plant.pump(owner), running, station)
     if name == "main.flow" and (most := _most_flow(plant)) and value > _AMPLE * most:
         return f"is more than all pumps can give ({station.units.flow(most)}); check the unit"
     return None
+
+
+def in_station_units(name: str, value: float, station: Station) -> str:
+    kind, units = signal_kind(name, station.plant.names), station.units
+    if kind is None or not kind.unit:
+        return "true" if value else "false"
+    spellings = {
+        "m": (units.length, 1), "m3/s": (units.flow, 1),
+        "kPa": (units.pressure, 1000), "kW": (units.power, 1000),
+    }  # fmt: skip
+    if kind.unit not in spellings or abs(value) > 1e9:
+        return f"{value:.4g} {kind.unit}"
+    spell, to_si = spellings[kind.unit]
+    return spell(value * to_si)
 
 
 def _most_flow(plant: Plant) -> float | None:
@@ -47,9 +64,9 @@ def _pump_doubt(
         if value > _AMPLE * most_flow:
             return f"is far past the curve's end ({station.units.flow(most_flow)}); check the unit"
         if running == 0 and value > 0.2 * most_flow:
-            return f"though {pump.name} is stopped; check which pump each tag belongs to, and invert"
+            return "is high for a stopped pump; check which pump each tag belongs to, and invert"
         if running and value < 0.01 * most_flow:
-            return f"though {pump.name} is running; check the unit, and that its valve is open"
+            return "is low for a running pump; check the unit, and that its valve is open"
     if quantity == "power" and motor and 1000 * value > _AMPLE * motor:
         return f"is far above the motor's {station.units.power(motor)}; check the unit"
     if quantity in ("speed", "valve") and running and 0 < value <= 1.2:
