@@ -1,14 +1,16 @@
 """The options with which `solve`, `plan` and `surge` describe how the station stands."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from agent.errors import InputError
-from agent.parsing.units import quantity
+from agent.option_values import quantity_option
 from rules.planning.situation import PumpSituation, Situation
-from rules.station import Station
+from rules.signals import SignalTable
+from rules.station import SignalPolicy, Station
 
 StationPath = Annotated[Path, typer.Argument(metavar="STATION", help="The station file.")]
 Running = Annotated[str, typer.Option("--running", help="The pumps that run, as in P1,P2.")]
@@ -54,21 +56,21 @@ def situation_from_options(
     return Situation(
         station.plant,
         pumps,
-        _quantity("--level", level, "length", -1000, 6000),
-        _quantity("--inflow", inflow, "flow", 0, 500),
+        None if level is None else _level(station, level),
+        None if inflow is None else quantity_option("--inflow", inflow, "flow", 0, 500),
     )
 
 
-def _quantity(option: str, text: str | None, dimension: str, lowest: float, highest: float) -> float | None:
-    if text is None:
-        return None
-    try:
-        value = quantity(text, dimension)
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
-    if not lowest <= value <= highest:
-        raise InputError(f'{option}: "{text}" is impossible; check its sign and unit')
-    return value
+def _level(station: Station, text: str) -> float:
+    """Refuses a level that the live agent would call impossible, which is mostly a depth."""
+    level = quantity_option("--level", text, "length", -1000, 6000)
+    kind = SignalTable(replace(station, signals={"well.level": SignalPolicy()})).readings["well.level"].kind
+    if not kind.lowest <= level <= kind.highest:
+        raise InputError(
+            f"--level: \"{text}\" is far outside the well's limits; give it on the station file's datum, "
+            "not as a depth"
+        )
+    return level
 
 
 def _percentages(

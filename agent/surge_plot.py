@@ -2,18 +2,8 @@
 
 from pathlib import Path
 
-from agent.errors import InputError
 from rules.planning.surge_study import SurgeStudy
 from rules.station import Station
-
-FORMATS = ("png", "svg", "pdf")
-
-
-def check_plot_path(path: Path) -> None:
-    if path.suffix[1:].lower() not in FORMATS:
-        raise InputError(f"--plot: {path} must end in .{', .'.join(FORMATS[:-1])} or .{FORMATS[-1]}")
-    if not path.parent.is_dir() or path.is_dir():
-        raise InputError(f"--plot: cannot write {path}; name a file in a folder that exists")
 
 
 def save_plot(study: SurgeStudy, station: Station, title: str, path: Path) -> None:

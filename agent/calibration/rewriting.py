@@ -9,6 +9,7 @@ import tomlkit
 
 from agent.calibration.calibrator import Estimate
 from agent.parsing.units import split_quantity
+from agent.station_file.curve_schema import curve_path
 from agent.station_file.documents import read_text
 
 _Table = MutableMapping[str, Any]
@@ -85,5 +86,5 @@ def _keep_curve_files(document: _Table, folder: Path, new_folder: Path) -> None:
         curve = _get(pump_type, "curve")
         table, name = (curve, "file") if isinstance(curve, MutableMapping) else (pump_type, "curve")
         if (file := _get(table, name)) and not Path(file).is_absolute():
-            target = (folder / str(file).replace("\\", "/")).resolve()
+            target = curve_path(folder, str(file)).resolve()
             table[_key(table, name)] = Path(os.path.relpath(target, new_folder.resolve())).as_posix()

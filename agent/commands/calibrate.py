@@ -13,6 +13,7 @@ from agent.calibration.unknowns import file_values
 from agent.errors import InputError
 from agent.historian import command_options as reading
 from agent.historian.history import open_history
+from agent.option_values import check_output
 from agent.printing import print_json, table, terminal
 from agent.replay.progress import progress_bar
 from agent.station_file import load_station
@@ -47,7 +48,7 @@ def command(
     )
     station_file = load_station(station_path)
     station, new_path = station_file.station, out or unused_path(station_path)
-    reading.check_output("--out", new_path, station_path, path)
+    check_output("--out", new_path, *station_file.files, path)
     held = _held_values(station, hold or [])
     with progress_bar() as bar, open_history(station_file, path, options) as history:
         for note in history.notes:

@@ -1,18 +1,20 @@
 """`pumpwatch npsh-test`."""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import typer
 
 from agent.errors import InputError
-from agent.parsing.numbers import DecimalMark
-from agent.parsing.units import Reference, quantity
+from agent.option_values import DECIMAL_MARKS, PLOT_FORMATS, check_output, quantity_option, word_option
+from agent.parsing.units import Reference
 from agent.printing import print_json
 from agent.pump_tables import suction_report
 from agent.pump_tables.columns import QUANTITIES, PumpTable
 from agent.pump_tables.suction_readings import POSSIBLE, Bench, SuctionReadings
 from hydraulics.suction_test import reduce_test
+
+_REFERENCES: dict[str, Reference] = {"gauge": "gauge", "absolute": "absolute"}
 
 
 def _option(text: str) -> Any:
@@ -34,7 +36,7 @@ def command(
     motor_efficiency: Annotated[str | None, _option('As in "93 %".')] = None,
     plateau: Annotated[int | None, typer.Option(min=1, help="How many readings make the plateau.")] = None,
     sheet: Annotated[str | None, _option("The workbook's sheet.")] = None,
-    decimal: Annotated[str | None, _option('"." or ",", where the file leaves it open.')] = None,
+    decimal: Annotated[str | None, _option("point or comma, where the file leaves it open.")] = None,
     plot: Annotated[Path | None, _option("Save a plot as .png, .svg or .pdf.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
 ) -> None:
@@ -51,9 +53,11 @@ def command(
     bench = Bench(
         {key: _value(key, text) for key, text in written.items() if text is not None},
         None if rated_speed is None else _value("speed", rated_speed, "rated_speed"),
-        cast(Reference | None, _choice("pressures", pressures, ("gauge", "absolute"))),
+        word_option("--pressures", pressures, _REFERENCES),
     )
-    mark = cast(DecimalMark | None, _choice("decimal", decimal, (".", ",")))
+    mark = word_option("--decimal", decimal, DECIMAL_MARKS)
+    if plot:
+        check_output("--plot", plot, file, formats=PLOT_FORMATS)
     readings = SuctionReadings(PumpTable(file, QUANTITIES, sheet, mark), bench)
     if plateau is not None and plateau >= len(readings.points):
         raise InputError(f"--plateau: must be fewer than the file's {len(readings.points)} readings")
@@ -75,17 +79,5 @@ def command(
 
 def _value(key: str, text: str, option: str | None = None) -> float:
     flag = f"--{(option or key).replace('_', '-')}"
-    try:
-        value = quantity(text, QUANTITIES[key][0] if key in QUANTITIES else "length")
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
-    lowest, highest = POSSIBLE.get(key, (-100, 100))
-    if not lowest <= value <= highest:
-        raise InputError(f'{flag}: "{text}" is impossible; check the number and its unit')
-    return value
-
-
-def _choice(option: str, word: str | None, choices: tuple[str, str]) -> str | None:
-    if word is not None and word.lower() not in choices:
-        raise InputError(f'--{option}: use "{choices[0]}" or "{choices[1]}"')
-    return word and word.lower()
+    dimension = QUANTITIES[key][0] if key in QUANTITIES else "length"
+    return quantity_option(flag, text, dimension, *POSSIBLE.get(key, (-100, 100)))

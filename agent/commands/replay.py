@@ -10,6 +10,7 @@ import typer
 from agent import operating_options
 from agent.historian import command_options as reading
 from agent.historian.history import History, open_history
+from agent.option_values import check_output
 from agent.printing import print_json, table, terminal
 from agent.replay.progress import Bar, progress_bar
 from agent.replay.review import review
@@ -46,7 +47,7 @@ def command(
     )
     station_file = load_station(station_path)
     if report:
-        reading.check_output("--report", report, station_path, path)
+        check_output("--report", report, *station_file.files, path)
     with (
         progress_bar(hidden=as_json and sys.stdout.isatty()) as bar,
         open_history(station_file, path, options) as history,

@@ -1,5 +1,6 @@
 """`pumpwatch simulate`"""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import typer
 
 from agent.errors import InputError
 from agent.operating_options import Json, StationPath
+from agent.option_values import quantity_option
 
 _SLOWEST, _FASTEST = 0.01, 10_000
 _LONGEST = 366 * 86400
@@ -49,12 +51,7 @@ def command(
 
 
 def _seconds(duration: str | None) -> float | None:
-    from agent.parsing.units import quantity
-
-    try:
-        seconds = None if duration is None else quantity(duration, "time")
-    except InputError as error:
-        raise InputError(f"--duration: {error}") from None
+    seconds = None if duration is None else quantity_option("--duration", duration, "time", 0, math.inf)
     if seconds is not None and not 0 < seconds <= _LONGEST:
         raise InputError("--duration must be above 0 and at most 366 days")
     return seconds

@@ -8,9 +8,10 @@ import typer
 
 from agent import operating_options as options
 from agent.errors import InputError
+from agent.option_values import PLOT_FORMATS, check_output
 from agent.printing import print_json, shown, table, terminal
 from agent.station_file import load_station
-from agent.surge_plot import check_plot_path, save_plot
+from agent.surge_plot import save_plot
 from hydraulics.network import known
 from hydraulics.surge.records import MOST_REACHES
 from rules.display import listed
@@ -43,7 +44,7 @@ def command(
     situation = options.situation_from_options(station, running, level, valve, speed, inflow)
     _require_model(station_path, situation)
     if plot:
-        check_plot_path(plot)
+        check_output("--plot", plot, formats=PLOT_FORMATS)
     event, happening = _event(station, situation, trip, start, stop)
     study, title = SurgeStudy(station, situation, event, reaches), f"{station.name}: {happening}"
     if plot:

@@ -1,19 +1,17 @@
 """The options of the commands that read a history."""
 
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 import typer
 
 from agent.errors import InputError
 from agent.historian.options import FileOptions
-from agent.parsing.numbers import DecimalMark
+from agent.option_values import DECIMAL_MARKS, word_option
 from agent.parsing.times import DateOrder
 
 _PANEL = "Reading the file"
-_Choice = TypeVar("_Choice")
 _ORDERS: dict[str, DateOrder] = {"dmy": "dmy", "mdy": "mdy"}
-_MARKS: dict[str, DecimalMark] = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
 
 def _option(name: str, metavar: str, text: str) -> object:
@@ -59,19 +57,6 @@ def file_options(
                 f'--column "{pair}" names no heading; write it as in --column "well.level=LT101"'
             )
         headings[signal] = heading.strip()
-    order, mark = _one_of("--date-order", date_order, _ORDERS), _one_of("--decimal", decimal, _MARKS)
+    order = word_option("--date-order", date_order, _ORDERS)
+    mark = word_option("--decimal", decimal, DECIMAL_MARKS)
     return FileOptions(headings, time_column, timezone, order, mark, encoding, sheet, skip_missing)
-
-
-def _one_of(option: str, word: str | None, choices: dict[str, _Choice]) -> _Choice | None:
-    if word is not None and word.lower() not in choices:
-        raise InputError(f'{option} "{word}" is not known; use {" or ".join(filter(str.isalpha, choices))}')
-    return None if word is None else choices[word.lower()]
-
-
-def check_output(option: str, path: Path, *inputs: Path) -> None:
-    """Refuses, before any long work, an output that cannot be written or would replace an input."""
-    if any(path.exists() and each.exists() and path.samefile(each) for each in inputs):
-        raise InputError(f"{option} {path}: would overwrite an input; name another file")
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"{option} {path}: cannot be written there; name a file in a folder that exists")

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from agent.errors import InputError
 from agent.parsing.units import conversion
 from agent.printing import table, terminal
 from agent.pump_tables.suction_readings import SuctionReadings
@@ -14,7 +13,6 @@ from hydraulics.suction_test import HEAD_DROP, Point, Reduction
 from rules.display import DisplayUnit
 
 _RPM = 60 / math.tau
-_PLOT_FORMATS = (".png", ".svg", ".pdf")
 
 
 def _unit(
@@ -103,8 +101,6 @@ def print_report(readings: SuctionReadings, result: Reduction) -> None:
 def save_plot(path: Path, readings: SuctionReadings, result: Reduction) -> None:
     from matplotlib.figure import Figure
 
-    if path.suffix.lower() not in _PLOT_FORMATS:
-        raise InputError(f"--plot: end the file's name with one of {', '.join(_PLOT_FORMATS)}")
     across, up = (_unit(readings, key, "head", "m", 2) for key in ("npsh", "head"))
     npsh, heads = np.array([(point.npsh, point.head) for point in result.points]).T
     figure = Figure(figsize=(7.5, 4.5), layout="constrained")
@@ -124,7 +120,4 @@ def save_plot(path: Path, readings: SuctionReadings, result: Reduction) -> None:
     axes.axvline(result.npsh3 / across.size, color="#b3261e", label=f"NPSH3 = {across(result.npsh3)}")
     axes.set(xlabel=f"NPSH ({across.label})", ylabel=f"Head ({up.label})", xlim=(0, None))
     axes.legend(loc="lower right")
-    try:
-        figure.savefig(path, dpi=130)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}); check the folder") from None
+    figure.savefig(path, dpi=130)

@@ -44,11 +44,11 @@ class Wording:
     def forecast(self) -> Section:
         scores = [score for score in self._summary.scores.values() if score.judged]
         if not scores:
-            why = (
-                "`pumpwatch check` lists what a forecast needs"
-                if self._summary.levels
-                else "there is no level"
-            )
+            why, spacing = "`pumpwatch check` lists what a forecast needs", self._history.spacing
+            if not self._summary.levels:
+                why = "there is no usable well.level"
+            elif spacing.last - spacing.first < min(self._summary.scores, default=0.0):
+                why = "the file is too short"
             return Section("Level forecast", f"No forecast could be compared with a later row: {why}.")
         # One more decimal than a level has, since errors over a minute are millimetres.
         fine = type(self._length)(self._length.label, self._length.size, 3)

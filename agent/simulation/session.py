@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from agent.errors import InputError
+from agent.option_values import check_output
 from agent.simulation.recording import Recording, record
 from agent.simulation.scenario_file import load_scenario
 from agent.station_file import load_station
@@ -27,8 +28,9 @@ class Session:
     def __init__(
         self, station_path: Path, scenario_path: Path | None, seed: int, duration: float | None
     ) -> None:
-        self._inputs = [path for path in (station_path, scenario_path) if path]
-        station, culprit = load_station(station_path).station, station_path
+        file = load_station(station_path)
+        self._inputs = [*file.files, *filter(None, [scenario_path])]
+        station, culprit = file.station, station_path
         try:
             check_station(station.plant)
             culprit = scenario_path or station_path
@@ -76,10 +78,8 @@ class Session:
             asyncio.run(live.run(self._duration or math.inf))
 
     def _open(self, out: Path, stack: contextlib.ExitStack) -> Recording:
-        if out.exists() and any(out.samefile(path) for path in self._inputs):
-            raise InputError(f"--out: {out} is an input of this run; name another file")
-        try:
-            file = stack.enter_context(out.open("w", encoding="utf-8", newline=""))
-        except OSError as error:
-            raise InputError(f"--out: {out} cannot be written ({error.strerror}); check the path") from None
+        check_output("--out", out, *self._inputs)
+        if out.suffix.lower() in (".xlsx", ".xls"):
+            raise InputError(f"--out {out}: the simulator writes CSV; end the name in .csv")
+        file = stack.enter_context(out.open("w", encoding="utf-8", newline=""))
         return Recording(file, self.simulation.signals)

@@ -17,6 +17,11 @@ _SI_UNITS = {"flow": "m3/s", "head": "m", "npshr": "m", "power": "W", "efficienc
 Angle = Annotated[float, measured("angle", math.radians(4.999), math.radians(75.001))]
 
 
+def curve_path(folder: Path, name: str) -> Path:
+    """`name` may have been typed on Windows."""
+    return folder / name.replace("\\", "/")
+
+
 class ImpellerTable(Table):
     """Angles are the blades', from the tangent."""
 
@@ -73,7 +78,7 @@ class CurveTable(Table):
         from agent.pump_tables.curve_file import read_curve
 
         try:
-            columns = read_curve(Path((info.context or {}).get("folder", ".")) / name.replace("\\", "/"))
+            columns = read_curve(curve_path(Path((info.context or {}).get("folder", ".")), name))
         except InputError as error:
             raise KeyProblem("file", str(error)) from None
         if "efficiency" in columns:

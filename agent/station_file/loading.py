@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from agent.errors import InputError
+from agent.station_file.curve_schema import curve_path
 from agent.station_file.display_units import display_units
 from agent.station_file.documents import read_toml, validate
 from agent.station_file.fields import KeyProblem
@@ -24,6 +25,15 @@ class StationFile:
     table: StationTable  # The file as written, in SI units.
     mappings: dict[str, MappingTable]  # By each signal's proper name.
     recorded: dict[str, MappingTable]  # The same for history files, where `[historian]` comes first.
+
+    @property
+    def files(self) -> list[Path]:
+        """The station file and its curve files."""
+        curves = (each.curve for each in self.table.pump_types.values())
+        return [
+            self.path,
+            *(curve_path(self.path.parent, each.file) for each in curves if each and each.file),
+        ]
 
     @property
     def warnings(self) -> list[str]:

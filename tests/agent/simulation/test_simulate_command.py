@@ -73,7 +73,7 @@ def test_bad_input_is_refused_before_the_file_is_touched(tmp_path, station, opti
 
 def test_the_station_file_is_never_overwritten(tmp_path):
     station = edited(tmp_path, "paper-well")
-    with pytest.raises(InputError, match="is an input of this run"):
+    with pytest.raises(InputError, match="would overwrite an input"):
         pumpwatch("simulate", station, "--out", station)
     assert station.read_text() == STATION.read_text()
 
