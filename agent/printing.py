@@ -15,6 +15,11 @@ def terminal() -> Console:
     return console if console.is_terminal else Console(markup=False, highlight=False, emoji=False, width=160)
 
 
+def printable(text: str) -> str:
+    """Someone else's text, with control characters escaped as TOML does."""
+    return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08X}" for letter in text)
+
+
 def print_json(payload: Any) -> None:
     print(json.dumps(payload, allow_nan=False))
 

@@ -9,6 +9,7 @@ from agent.historian.options import FileOptions
 from agent.parsing.cells import Cell
 from agent.parsing.headings import Column, fold, split_unit
 from agent.parsing.table import Table
+from agent.printing import printable
 from agent.station_file import StationFile
 from agent.station_file.fields import KeyProblem
 from agent.station_file.signal_schema import MappingTable, signal_mend
@@ -36,7 +37,7 @@ class Feed:
         self.cells += 1
         if value is None:
             self.bad_cells += 1
-            self.first_bad = self.first_bad or f'"{str(cell)[:30]}" in line {line}'
+            self.first_bad = self.first_bad or f'"{printable(str(cell)[:30])}" in line {line}'
         return value
 
 

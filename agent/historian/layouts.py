@@ -171,5 +171,8 @@ def _value_columns(table: Table, columns: list[Column], sample: list[Row]) -> li
 
 
 def closest_name(layouts: list[Layout], wanted: str) -> str | None:
-    names = [name[:200] for layout in layouts for name in layout.names()]
+    """Of the headings and tags that feed no signal yet."""
+    columns = [feed.column for layout in layouts for feed in layout.feeds]
+    taken = {name for column in columns for name in (column.full_name, column.heading)}
+    names = [name[:200] for layout in layouts for name in layout.names() if name not in taken]
     return next(iter(get_close_matches(wanted[:200], names, n=1)), None)

@@ -85,4 +85,5 @@ class RowReader:
                 yield f"{feed.signal} has only empty cells."
             elif feed.bad_cells:
                 share = f"{feed.bad_cells:,} of {feed.cells:,} cells"
-                yield f"{feed.signal} is bad in {share}, first {feed.first_bad}."
+                mend = "; check its mapping's words or range" if feed.bad_cells == feed.cells else ""
+                yield f"{feed.signal} is bad in {share}, first {feed.first_bad}{mend}."

@@ -20,7 +20,7 @@ class Section:
 
 class Wording:
     def __init__(self, station: Station, history: History, summary: Summary) -> None:
-        self._station, self._history, self._summary = station, history, summary
+        self._history, self._summary = history, summary
         self._length = station.units.length
 
     def when(self, epoch: float) -> str:

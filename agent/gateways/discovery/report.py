@@ -7,15 +7,11 @@ from agent.gateways.decoded import shown
 from agent.gateways.discovery.checkup import Checkup, Verdict
 from agent.gateways.discovery.survey import MOST_TOPICS, MOST_VALUES, SeenTopic, SeenValue, Survey
 from agent.plausibility import in_station_units
-from agent.printing import table, terminal
+from agent.printing import printable, table, terminal
 from rules.display import duration
 from rules.station import Station
 
 _NOTABLE_AGE = 5.0
-
-
-def printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08X}" for letter in text)
 
 
 def toml_value(value: Any) -> str:

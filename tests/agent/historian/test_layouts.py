@@ -153,3 +153,15 @@ def test_a_damaged_file_gives_ordered_rows_or_a_message(read, text, damage):
         assert "history.csv: " in str(error)
     else:
         assert times and times == sorted(set(times))
+
+
+@pytest.mark.parametrize("text", [f"Time,Pump 2\n{A},1\n", f"Time,Tag,Value\n{A},Pump 2,1\n"])
+def test_another_signals_column_is_not_suggested(read, text):
+    signals = '"P1.running" = { column = "Pump 1" }\n"P1.auto" = { column = "Pump 2" }'
+    with pytest.raises(InputError, match=r'"P1\.running=HEADING"'):
+        read(text, signals)
+
+
+def test_unknown_words_are_shown_escaped_with_their_mend(read):
+    notes = read(f"Time,LT1,Pump 1\n{A},250,\x1b[32mDRIFT\n")[1]
+    assert "\x1b" not in notes and "DRIFT" in notes and "check its mapping's words" in notes
