@@ -8,6 +8,7 @@ from rules.advice.answers import Payload, plain_answer
 from rules.advice.desk import MOST_WAITING, Task
 from rules.advice.dispatcher import Dispatcher
 from rules.advice.follower import Follower
+from rules.advice.gauges import SuctionGauges
 from rules.advice.inputs import unfit_inputs
 from rules.advice.register import Register
 from rules.advice.screening import described, gravest, refusal, worth_advice
@@ -27,7 +28,8 @@ class Advisor:
         self._station = station
         self._log = SwitchLog(station.plant.names, stored.get("switchings"))
         self._register = Register(stored.get("answers", []), stored.get("unseen_valves_percent", {}))
-        self._dispatcher = Dispatcher(station, self._register, self._log)
+        self._gauges = SuctionGauges(station)
+        self._dispatcher = Dispatcher(station, self._register, self._log, self._gauges)
         self._desk = self._dispatcher.desk
         open_plans = (each for each in stored.get("answers", []) if each["status"] in IN_FORCE)
         self._interrupted = [Advisory.from_payload(each) for each in open_plans]
@@ -115,6 +117,7 @@ class Advisor:
         self._register.answer(cancel, answer, snapshot.now)
 
     def _watch(self, snapshot: Snapshot) -> None:
+        self._gauges.watch(snapshot)
         switchings, follower = self._log.watch(snapshot), self._register.follower
         if follower:
             switchings = self._follow(follower, switchings, snapshot)

@@ -9,6 +9,7 @@ from rules.advice import jobs
 from rules.advice.advisory import Advisory
 from rules.advice.answers import plain_answer, unfit_answer
 from rules.advice.desk import Desk, Task
+from rules.advice.gauges import SuctionGauges
 from rules.advice.inputs import situation_of, unfit_inputs
 from rules.advice.register import Register
 from rules.advice.screening import described, in_the_way
@@ -22,8 +23,8 @@ _VALVE_MOVED = 5.0
 
 
 class Dispatcher:
-    def __init__(self, station: Station, register: Register, log: SwitchLog) -> None:
-        self._station, self._register, self._log = station, register, log
+    def __init__(self, station: Station, register: Register, log: SwitchLog, gauges: SuctionGauges) -> None:
+        self._station, self._register, self._log, self._gauges = station, register, log, gauges
         self.desk = Desk()
 
     def replan(self, advisory: Advisory, warning: str) -> None:
@@ -98,8 +99,10 @@ class Dispatcher:
         return answer is not None
 
     def _situation(self, advisory: Advisory, snapshot: Snapshot) -> Situation:
-        starting = [advisory.pump] if advisory.pump and advisory.action == "start" else []
-        situation = situation_of(self._station, snapshot, self._log, () if advisory.switched else starting)
+        starting = (
+            [advisory.pump] if advisory.pump and advisory.action == "start" and not advisory.switched else []
+        )
+        situation = situation_of(self._station, snapshot, self._log, self._gauges, starting)
         pumps = dict(situation.pumps)
         # After the switching, a valve with no signal is taken to be where the plan left it.
         for travel in advisory.checklist.travels if advisory.checklist and advisory.switched else ():

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from hydraulics.plant import Pump
+from rules.advice.gauges import SuctionGauges
 from rules.advice.switching import SwitchLog
 from rules.display import listed
 from rules.planning.situation import PumpSituation, Situation
@@ -41,17 +42,17 @@ def _optional_inputs(snapshot: Snapshot, action: str | None, asked: str | None) 
 
 
 def situation_of(
-    station: Station, snapshot: Snapshot, log: SwitchLog, starting: Collection[str]
+    station: Station, snapshot: Snapshot, log: SwitchLog, gauges: SuctionGauges, starting: Collection[str]
 ) -> Situation:
     """`starting` names the stopped pumps that the advice is about."""
     plant = snapshot.network.plant
-    pumps = {pump.name: _pump_situation(pump, snapshot, log) for pump in plant.pumps}
-    return Situation(
-        plant, pumps, snapshot.level, snapshot.inflow, tuple(_assumed(station, snapshot, log, starting))
-    )
+    pumps = {pump.name: _pump_situation(pump, snapshot, log, gauges) for pump in plant.pumps}
+    involved = [name for name, pump in pumps.items() if pump.running or name in starting]
+    assumed = (*gauges.assumed(involved), *_assumed(station, snapshot, log, starting))
+    return Situation(plant, pumps, snapshot.level, snapshot.inflow, assumed)
 
 
-def _pump_situation(pump: Pump, snapshot: Snapshot, log: SwitchLog) -> PumpSituation:
+def _pump_situation(pump: Pump, snapshot: Snapshot, log: SwitchLog, gauges: SuctionGauges) -> PumpSituation:
     name, state, flag = pump.name, snapshot.pumps[pump.name], snapshot.signals.value_or
     tripped = flag(f"{name}.tripped", 0)
     running = bool(state.running) and not tripped
@@ -68,6 +69,7 @@ def _pump_situation(pump: Pump, snapshot: Snapshot, log: SwitchLog) -> PumpSitua
         starts_ago=log.starts_ago(name),
         flow=state.flow if running else None,
         npsha=state.npsha if running else None,
+        unlearned_resistance=gauges.beyond(pump),
     )
 
 

@@ -18,6 +18,7 @@ class PumpSituation:
     starts_ago: tuple[float, ...] = ()  # Seconds since each start of the last hour.
     flow: float | None = None  # Measured flow and NPSHa, for stations whose model is partial.
     npsha: float | None = None
+    unlearned_resistance: float = 0.0  # s2/m5 that its suction gauge shows and the plant does not yet hold.
 
 
 @dataclass(frozen=True)
