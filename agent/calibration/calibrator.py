@@ -119,13 +119,19 @@ def _enough_observations(station: Station, history: History) -> Observations:
             f"{station.name} has no pipes, well or curves to fit; `pumpwatch check` lists what to add"
         )
     intake = station.plant.intake
-    if "well.level" not in history.signals and not (intake and intake.kind == "reservoir"):
+    needs_level = not (intake and intake.kind == "reservoir")
+    if needs_level and "well.level" not in history.signals:
         raise InputError(f"{history.path}: has no well.level, which every fit starts from; export and map it")
     seen = observe(station, history)
     if np.count_nonzero(seen.calm) < _LEAST_SPANS:
         raise InputError(
             f"{history.path}: has too few calm rows that show the level and whether each pump runs; "
             "export a day or more, with each pump's running signal, speed, power or flow"
+        )
+    if needs_level and "well.level" not in seen.values:
+        raise InputError(
+            f"{history.path}: has no well.level that is possible at this station; "
+            "check its unit, or add floor if it is a depth"
         )
     return seen
 

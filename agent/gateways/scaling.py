@@ -82,6 +82,10 @@ def _to_signal_unit(unit: str | None, key: str, name: str, kind: SignalKind, pla
         return Conversion(1.0)
     if unit.strip().lower() == "ma" and kind.measure != "current":
         raise KeyProblem(key, 'needs the values at 4 and 20 mA; add them as in range = ["0 m", "5 m"]')
+    if unit.strip() == "%" and kind.measure != "percent":
+        raise KeyProblem(
+            key, 'needs the span; write range = ["0 m", "5 m"], raw_range = [0, 100] in its place'
+        )
     if kind.measure == "sound":
         if unit.strip().lower().startswith("db"):
             return Conversion(1.0)

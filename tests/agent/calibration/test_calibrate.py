@@ -151,6 +151,8 @@ def test_what_cannot_be_calibrated_is_refused(tmp_path, fed_well):
     station, path = fed_well[0].path, fed_well[1]
     (tmp_path / "link.toml").symlink_to(station)
     short = changed(path, tmp_path, lambda number, row: number < 5 and row)
+    depths = "".join(f"{START + 60 * row},2.1,1,1\n" for row in range(100))
+    (tmp_path / "depths.csv").write_text(f"time,well.level,P1.running,P2.running\n{depths}")
     (tmp_path / "flags.csv").write_text("time,P1.running\n2024-11-15 10:00,1\n")
     for words, message in (
         ((station, path, "--out", tmp_path / "link.toml"), "would overwrite an input"),
@@ -158,6 +160,7 @@ def test_what_cannot_be_calibrated_is_refused(tmp_path, fed_well):
         ((station, path, "--hold", "pipe"), "use feed, area"),
         ((station, short), "too few calm rows"),
         ((station, tmp_path / "flags.csv"), "has no well.level"),
+        ((station, tmp_path / "depths.csv"), "has no well.level that is possible"),
         ((example_path("skab"), path, "--skip-missing"), "no pipes, well or curves"),
     ):
         result = pumpwatch("calibrate", *words)

@@ -130,6 +130,7 @@ def test_a_file_in_us_units_gives_the_same_station_and_is_shown_in_them(tmp_path
         ("[limits]", '[limits]\n"well.level" = { topic = "x" }', "belongs under a [signals] line"),
         ("[limits]", '[signals]\n"a" = {}\n"a" = {}\n[limits]', "that name is there already"),
         ("[limits]", '[pump_types.B]\ncurve = "C:\\Users\\a.csv"\n[limits]', "in single quotes"),
+        ("[limits]", '[signals]\n"well.level" = { unit = "%" }\n[limits]', "raw_range = [0, 100]"),
         ("pumps.P2", "pumps.P1", "that heading is there already"),
         ("pumps.P2", "pumps.Pump 2", "no spaces"),
         ("[[main.pipes]]", "[main.pipes]", "its heading in [[ ]]"),
