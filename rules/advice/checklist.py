@@ -21,7 +21,7 @@ class Checklist:
     def __init__(self, steps: list[dict[str, Any]], situation: Situation, now: float) -> None:
         self.steps = [Step(step) for step in steps]
         self.issued_at = now
-        self.hurried = False  # A step was begun before its time; whether that matters takes a recheck.
+        self.haste: str | None = None  # What was done too soon or too fast. A recheck tells if it matters.
         self.travels: list[Travel] = []
         for pump in situation.plant.pumps:
             state = situation.pumps[pump.name]
@@ -93,10 +93,7 @@ class Checklist:
             else:
                 soonest = 0.0 if step.due_at is None else max(step.due_at - now, 0.0)
                 timed.append((step, max([soonest, *(at + step.at - other.at for other, at in timed)])))
-        return [
-            step.advice | {"at_s": max(at, 0.0)} | ({"over_s": step.over + at} if at < 0 else {})
-            for step, at in timed
-        ]
+        return [step.advice | {"at_s": max(at, 0.0)} | _time_left(step, at, now) for step, at in timed]
 
     def _next_of(self, travel: Travel) -> Step | None:
         return next((s for s in self.open_steps if (s.action, s.pump) == (travel.action, travel.pump)), None)
@@ -106,16 +103,19 @@ class Checklist:
             done = step.due and now >= step.last_mark + step.over + _UNSEEN_ALLOWANCE
         else:
             if travel.has_left_for(step.target, expected=step.due):
-                self._begin(step, now)
+                self._begin(step, now, travel.position)
             done = (step.due or step.begun_at is not None) and travel.has_reached(step.target, now)
+            if not done and travel.rest is not None and step.note_pace(travel.rest, travel.position, now):
+                self.haste = f"{travel.name} is moving faster than the plan has it."
         if done:
             self._finish(step, travel, now)
         return done
 
-    def _begin(self, step: Step, now: float) -> None:
+    def _begin(self, step: Step, now: float, position: float | None = None) -> None:
         if step.begun_at is None:
-            step.begun_at = now
-            self.hurried |= not step.due
+            step.begun_at, step.begun_from = now, position
+            if not step.due:
+                self.haste = "a step came too soon."
 
     def _finish(self, step: Step, travel: Travel, now: float) -> None:
         step.done_at, step.confirmed = now, travel.position is not None
@@ -130,3 +130,10 @@ class Checklist:
             step.due_at = due_at if due_at < math.inf else None
             if now >= due_at and (snapshot.level or 0.0) >= step.least_level:
                 step.due, step.due_at = True, now
+
+
+def _time_left(step: Step, at: float, now: float) -> dict[str, float]:
+    """For a travel that is under way, which has a negative `at`."""
+    if step.rushed_end is not None and step.rushed_end > now:
+        return {"over_s": step.rushed_end - now}
+    return {"over_s": step.over + at} if at < 0 else {}

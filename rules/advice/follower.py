@@ -22,7 +22,7 @@ class Follower:
         self.advisory, self.checklist = advisory, checklist
         self._checked, self._checked_at = situation, checklist.issued_at
         self._planned_from = situation
-        self._checking_haste = False
+        self._checking_haste: str | None = None
         self._objection: tuple[str, float] | None = None  # A warning that awaits its new plan, and its time.
         self._is_remedy = advisory.switched and bool(self._violations("direct"))
 
@@ -49,7 +49,7 @@ class Follower:
         advisory.hold = f"Progress cannot be followed: {unfit_phrase(unfit)}." if unfit else None
         if not unfit and (warning := self._upset(snapshot, starting)):
             return warning
-        if not checklist.open_steps and not checklist.hurried and not self._checking_haste:
+        if not checklist.open_steps and not checklist.haste and not self._checking_haste:
             advisory.status = "done"
         elif snapshot.now.steady > advisory.expires_at:
             advisory.status = "expired"
@@ -89,7 +89,7 @@ class Follower:
         return f"Departed from the plan: {step.pump} was {done} before step {number} was done."
 
     def wants_recheck(self, snapshot: Snapshot) -> bool:
-        if self.advisory.hold or self.checklist.hurried:
+        if self.advisory.hold or self.checklist.haste:
             return not self.advisory.hold
         # A travelling valve is mid-transient, which a plan from a steady state would misjudge.
         moving = not all(travel.is_still(snapshot.now.steady, _AT_REST) for travel in self.checklist.travels)
@@ -106,7 +106,7 @@ class Follower:
     def begin_recheck(self, situation: Situation, now: float) -> list[Payload]:
         """The steps to check from `situation`."""
         self._checked, self._checked_at = situation, now
-        self._checking_haste, self.checklist.hurried = self.checklist.hurried, False
+        self._checking_haste, self.checklist.haste = self.checklist.haste, None
         if self._is_unheeded_remedy:
             return []
         return self.checklist.remaining(now, unconfirmed_too=not self.advisory.switched)
@@ -114,7 +114,7 @@ class Follower:
     def end_recheck(self, objections: list[Payload] | None, now: float) -> None:
         """`objections` is None if the check failed. The next `update` acts on the result."""
         warning = "The plan could not be checked again." if objections is None else self._warning(objections)
-        self._checking_haste = False
+        self._checking_haste = None
         if warning and self._objection is None:
             self._objection = warning, now
 
@@ -128,8 +128,9 @@ class Follower:
         fresh = [objection for objection in objections if objection["code"] not in foreseen]
         if not fresh:
             return None
-        hurried = "Departed from the plan: a step came too soon."
-        return f"{hurried if self._checking_haste else 'Conditions have changed.'} {fresh[0]['text']}"
+        haste = self._checking_haste
+        why = f"Departed from the plan: {haste}" if haste else "Conditions have changed."
+        return f"{why} {fresh[0]['text']}"
 
     def _violations(self, outcome: str) -> list[str]:
         return list(self.advisory.plan[outcome]["violations"])

@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+_TOO_FAST = 1.5  # Times the planned pace.
+_FAR_ENOUGH = 10.0  # Percent of travel over which a pace can be told; people move a valve in jogs.
+
 
 @dataclass
 class Step:
@@ -11,6 +14,8 @@ class Step:
     due_at: float | None = None  # None until the steps before it allow a time to be set.
     due: bool = False
     begun_at: float | None = None
+    begun_from: float | None = None  # Where the valve or speed stood at `begun_at`.
+    rushed_end: float | None = None  # When it will arrive, if it was seen to travel too fast.
     done_at: float | None = None
     confirmed: bool = False
 
@@ -25,6 +30,18 @@ class Step:
     def follows(self, earlier: "Step") -> bool:
         """Whether `earlier` must be complete first, rather than only under way."""
         return earlier.at + earlier.over <= self.at + 1e-6
+
+    def note_pace(self, origin: float, position: float, now: float) -> bool:
+        """Whether this look is the first to show the travel from `origin` going too fast."""
+        if self.begun_at is None or self.begun_from is None or self.rushed_end is not None:
+            return False
+        left = abs(self.target - position)
+        gone, elapsed = abs(self.target - self.begun_from) - left, now - self.begun_at
+        planned = abs(self.target - origin) * elapsed / self.over if self.over else math.inf
+        if gone < max(_TOO_FAST * planned, planned + _FAR_ENOUGH):
+            return False
+        self.rushed_end = now + elapsed * left / gone
+        return True
 
     def allowed_after(self, earlier: "Step") -> float:
         """The soonest time for this step, given how `earlier` really went. Infinite while that is open."""

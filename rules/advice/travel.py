@@ -31,6 +31,10 @@ class Travel:
     _astray_since: float | None = None
 
     @property
+    def name(self) -> str:
+        return f"{self.pump}'s {'valve' if self.action == 'set_valve' else 'speed'}"
+
+    @property
     def _within(self) -> Tolerance:
         return _TOLERANCES[self.action]
 
@@ -83,6 +87,5 @@ class Travel:
         return self.is_still(now) or now - self._astray_since >= _ASTRAY_FOR
 
     def departure(self, target: float | None) -> str:
-        what = "valve" if self.action == "set_valve" else "speed"
         planned = self.rest if target is None else target
-        return f"{self.pump}'s {what} is at {self.position:.0f}%, where the plan has {planned:.0f}%."
+        return f"{self.name} is at {self.position:.0f}%, where the plan has {planned:.0f}%."

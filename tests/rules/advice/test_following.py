@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from tests.closed_loop.stations import variable_drives
 from tests.rules.advice.desk_top import BARE, NPSH, STOP_P2, WITH_VALVES, DeskTop, plan, switch, valve
+from tests.support.stations import example
 
 RECOVERY = plan(valve(0, "P1", 40, 12), valve(100, "P1", 100, 20))
 
@@ -212,3 +213,30 @@ def test_a_jittering_valve_signal_is_not_taken_for_the_next_step(jitter, error):
     for noise in jitter:
         desk.tell({"P1.valve": 50 + error + noise}, after=1)
     assert desk.statuses == ["done", "due", "pending", "pending"]
+
+
+def opening_behind_a_long_feed(seconds):
+    """The plan opens P2's valve over 2 min, lest the well be drawn down. Its motor takes 30 s."""
+    desk = DeskTop(WITH_VALVES | {"well.level": 199.81, "P2.running": 0, "P2.valve": 0}, example("long-feed"))
+    desk.ask(action="start")
+    desk.finish(plan(switch(0, "start", "P2"), valve(5, "P2", 100, 120)))
+    desk.tell({"P2.running": 1}, after=1)
+    desk.wait(5)
+    desk.move("P2", 20, seconds // 5)
+    return desk
+
+
+def test_a_valve_that_travels_too_fast_gets_a_warning_while_it_can_still_be_stopped():
+    desk = opening_behind_a_long_feed(30)
+    desk.finish(desk.jobs[0].work())
+    assert desk.last["warning"].startswith(
+        "Departed from the plan: P2's valve is moving faster than the plan has it."
+        " The level would fall below its minimum"
+    )
+    assert desk.last["progress"] == "Hold: take no further step for now."
+
+
+def test_a_valve_that_is_only_a_little_quick_is_not_checked_again():
+    desk = opening_behind_a_long_feed(90)
+    desk.move("P2", 100, 72)
+    assert (desk.last["status"], desk.last["warning"], desk.jobs) == ("done", None, [])
