@@ -99,14 +99,28 @@ class Advisory:
             return _ENDINGS.get(self.status)
         if self.hold:
             return "Hold: take no further step for now."
-        for status, words in (("due", "due"), ("moving", "under way")):
-            if numbers := [str(number) for number, step in enumerate(steps, 1) if step["status"] == status]:
-                noun, verb = ("Step", "is") if len(numbers) == 1 else ("Steps", "are")
-                return f"{noun} {listed(numbers)} of {len(steps)} {verb} {words}."
-        for number, step in enumerate(steps, 1):
-            if step["status"] == "pending":
-                return f"Step {number} of {len(steps)} must wait."
+        if due := _numbers(steps, "due"):
+            return f"{_these(due, len(steps))} due{_proviso(steps[: due[0]])}."
+        if moving := _numbers(steps, "moving"):
+            return f"{_these(moving, len(steps))} under way."
+        if pending := _numbers(steps, "pending"):
+            return f"Step {pending[0]} of {len(steps)} must wait."
         return "All steps are done; checking the result."
 
     def is_own(self, step: Step) -> bool:
         return (step.action, step.pump) == (self.action, self.pump)
+
+
+def _numbers(steps: list[Payload], status: str) -> list[int]:
+    return [number for number, step in enumerate(steps, 1) if step["status"] == status]
+
+
+def _these(numbers: list[int], of: int | None = None) -> str:
+    noun, verb = ("Step", "is") if len(numbers) == 1 else ("Steps", "are")
+    return f"{noun} {listed([str(number) for number in numbers])}{f' of {of}' if of else ''} {verb}"
+
+
+def _proviso(earlier: list[Payload]) -> str:
+    """A step that was ticked off by the clock may never have been touched."""
+    unseen = [number for number in _numbers(earlier, "done") if not earlier[number - 1]["confirmed"]]
+    return f", but only if {_these(unseen).lower()} really done, which no signal shows" if unseen else ""

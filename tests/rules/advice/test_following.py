@@ -154,6 +154,14 @@ def test_without_valve_signals_steps_go_by_the_clock_and_are_not_confirmed():
     assert desk.last["status"] == "done" and not any(each["warning"] for each in desk.said)
 
 
+def test_a_stop_that_rests_on_steps_that_nobody_saw_is_due_only_on_condition():
+    desk = DeskTop(BARE).offered()
+    desk.wait(100)
+    assert desk.last["progress"] == (
+        "Step 3 of 4 is due, but only if steps 1 and 2 are really done, which no signal shows."
+    )
+
+
 def test_without_valve_signals_a_stop_with_no_time_for_the_valves_is_a_departure():
     desk = DeskTop(BARE).offered()
     desk.tell({"P2.running": 0}, after=3)
