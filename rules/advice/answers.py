@@ -4,9 +4,11 @@ from typing import Any
 
 from rules.display import listed
 from rules.planning.plan import Plan, Reason, Verdict
+from rules.signals import QUALITY_TEXT, Quality
 
 Payload = dict[str, Any]
 MOST_ANSWERS = 256
+_MOST_NAMED = 4
 _STORED_ANSWERS = 16  # These are written with every message, so they are few and have no traces.
 
 
@@ -14,15 +16,25 @@ def plain_answer(verdict: Verdict, code: str, summary: str, pump: str | None = N
     return Plan(verdict, summary, (Reason(code, summary, pump),)).payload()
 
 
-def unfit_answer(unfit: dict[str, str], opening: str = "No advice") -> Payload:
+def unfit_answer(unfit: dict[str, Quality], opening: str = "No advice") -> Payload:
     summary = f"{opening}: {unfit_phrase(unfit)}."
-    reasons = [Reason("signal", text).payload() | {"signal": name} for name, text in unfit.items()]
+    reasons = [
+        Reason("signal", f"{name} {QUALITY_TEXT[quality]}.").payload() | {"signal": name}
+        for name, quality in unfit.items()
+    ]
     return plain_answer("unknown", "signal", summary) | {"reasons": reasons}
 
 
-def unfit_phrase(unfit: dict[str, str], most: int = 3) -> str:
-    more = [f"{len(unfit) - most} more signals cannot be used"] if len(unfit) > most else []
-    return listed([*list(unfit.values())[:most], *more])
+def unfit_phrase(unfit: dict[str, Quality]) -> str:
+    """Signals with the same fault are told together."""
+    clauses = []
+    for quality in dict.fromkeys(unfit.values()):
+        first, *others = (name for name in unfit if unfit[name] == quality)
+        if len(others) > _MOST_NAMED:
+            others[_MOST_NAMED - 1 :] = [f"{len(others) - _MOST_NAMED + 1} more"]
+        likewise = f" (likewise {listed(others)})" if others else ""
+        clauses.append(f"{first} {QUALITY_TEXT[quality]}{likewise}")
+    return listed(clauses)
 
 
 class Answers:

@@ -7,7 +7,7 @@ from rules.advice.gauges import SuctionGauges
 from rules.advice.switching import SwitchLog
 from rules.display import listed
 from rules.planning.situation import PumpSituation, Situation
-from rules.signals import QUALITY_TEXT
+from rules.signals import Quality
 from rules.snapshot import Snapshot
 from rules.station import Station
 
@@ -15,13 +15,15 @@ _USABLE = ("good", "missing")
 _START_FLAGS = ("available", "primed", "tripped")
 
 
-def unfit_inputs(snapshot: Snapshot, action: str | None = None, pump: str | None = None) -> dict[str, str]:
-    """A phrase for each signal that this advice needs and cannot have."""
+def unfit_inputs(
+    snapshot: Snapshot, action: str | None = None, pump: str | None = None
+) -> dict[str, Quality]:
+    """Each signal that this advice needs and cannot have."""
     quality = snapshot.signals.quality
     unfit = [] if quality("well.level") == "good" else ["well.level"]
     unfit += [f"{name}.running" for name, state in snapshot.pumps.items() if state.running is None]
     unfit += [name for name in _optional_inputs(snapshot, action, pump) if quality(name) not in _USABLE]
-    return {name: f"{name} {QUALITY_TEXT[quality(name)]}" for name in unfit}
+    return {name: quality(name) for name in unfit}
 
 
 def _optional_inputs(snapshot: Snapshot, action: str | None, asked: str | None) -> Iterator[str]:

@@ -20,8 +20,9 @@ def refusal(request: Request, station: Station) -> Payload | None:
         when = f"{duration(age)} old" if age > 0 else f"dated {duration(-age)} ahead, so a clock is wrong"
         return plain_answer("unknown", "old_request", f"No advice: the request is {when}; ask again.")
     if request.action != "cancel" and request.pump not in station.plant.names:
-        pumps = listed(station.plant.names)
-        return plain_answer("unknown", "pump", f"No advice: the request must name a pump; there are {pumps}.")
+        fault = f"there is no pump {request.pump!r}" if request.pump else "the request names no pump"
+        summary = f"No advice: {fault}; this station has {listed(station.plant.names)}."
+        return plain_answer("unknown", "pump", summary)
     return None
 
 

@@ -50,10 +50,28 @@ def test_with_no_telemetry_the_level_and_each_running_state_are_named():
     assert [reason["signal"] for reason in desk.last["reasons"]] == ["well.level", "P1.running", "P2.running"]
 
 
+def test_signals_with_the_same_fault_are_told_together():
+    desk = DeskTop()
+    desk.values = {"P2.valve": None}
+    desk.wait(31)
+    desk.ask()
+    assert desk.last["summary"] == (
+        "No advice: well.level is stale (likewise P1.running and P2.running)"
+        " and P2.valve is marked bad by its source."
+    )
+
+
+def test_a_pump_that_does_not_exist_is_named():
+    desk = DeskTop()
+    desk.ask(pump="p2")
+    assert desk.last["summary"] == "No advice: there is no pump 'p2'; this station has P1 and P2."
+
+
 def test_a_mapped_signal_that_is_still_awaited_is_not_assumed():
     desk = DeskTop({}, example("tunnel"))
     desk.ask(pump="P11")
     assert "well.level has not been received yet" in desk.last["summary"]
+    assert "(likewise P12.running, P13.running, P14.running and 4 more)" in desk.last["summary"]
 
 
 def test_a_dead_signal_of_an_idle_pump_blocks_only_its_own_start():
