@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from statistics import mean
 from typing import Annotated
 
 import typer
@@ -34,6 +35,16 @@ def pump_named(station: Station, name: str, option: str) -> str:
             return known
     raise InputError(
         f'{option}: there is no pump "{name}"; this station has {", ".join(station.plant.names)}'
+    )
+
+
+def no_resting_level(path: Path, station: Station) -> InputError:
+    """With an example on the station's own datum."""
+    intake = station.plant.intake
+    limits = (intake.minimum_level, intake.overflow_level) if intake else ()
+    example = station.units.length(mean([each for each in limits if each is not None] or [2.5]))
+    return InputError(
+        f'{path}: the file does not say where the well rests; give it, as in --level "{example}"'
     )
 
 

@@ -1,5 +1,6 @@
 """`pumpwatch plan`."""
 
+import sys
 from collections.abc import Callable
 from typing import Annotated
 
@@ -14,6 +15,7 @@ from rules.planning.outcome import Outcome
 from rules.planning.plan import Plan
 from rules.planning.planner import plan
 from rules.planning.steps import Switch, exact_duration
+from rules.steady import resting_level
 
 
 def command(
@@ -39,6 +41,8 @@ def command(
         print_json({"id": None, **advice.payload()})
     else:
         _print(advice)
+    if advice.verdict == "unknown" and level is None and resting_level(situation) is None:
+        print(options.no_resting_level(station_path, station), file=sys.stderr)
 
 
 def _print(advice: Plan) -> None:

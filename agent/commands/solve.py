@@ -1,7 +1,6 @@
 """`pumpwatch solve`."""
 
 from agent import operating_options as options
-from agent.errors import InputError
 from agent.printing import print_json, shown, table, terminal
 from agent.station_file import load_station
 from rules.display import duration, listed
@@ -26,10 +25,7 @@ def command(
     situation = options.situation_from_options(station, running, level, valve, speed, inflow)
     start = resting_level(situation) if situation.level is None else situation.level
     if start is None:
-        raise InputError(
-            f'{station_path}: the file does not say where the well rests; give it, as in --level "2.5 m". '
-            "`pumpwatch check` lists what is missing"
-        )
+        raise options.no_resting_level(station_path, station)
     snapshot = described_snapshot(station, situation, start)
     if as_json:
         print_json(state_message(station.name, snapshot))

@@ -42,7 +42,7 @@ def command(
     """The pressure envelope along the main after a power failure, a start or a stop."""
     station = load_station(station_path).station
     situation = options.situation_from_options(station, running, level, valve, speed, inflow)
-    _require_model(station_path, situation)
+    _require_model(station_path, station, situation)
     if plot:
         check_output("--plot", plot, formats=PLOT_FORMATS)
     event, happening = _event(station, situation, trip, start, stop)
@@ -55,16 +55,14 @@ def command(
         _print(study, station, title)
 
 
-def _require_model(path: Path, situation: Situation) -> None:
+def _require_model(path: Path, station: Station, situation: Situation) -> None:
     plant = situation.plant
     if not (plant.solvable and plant.main and plant.main.pipes):
         raise InputError(
             f"{path}: surge needs every pump's head curve, main.outlet_level and main.pipes; add them"
         )
     if situation.level is None and (plant.intake is None or plant.intake.source_level is None):
-        raise InputError(
-            f'{path}: the file does not say where the well rests; give it, as in --level "2.5 m"'
-        )
+        raise options.no_resting_level(path, station)
 
 
 def _event(

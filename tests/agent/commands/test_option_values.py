@@ -3,7 +3,7 @@ import os
 import pytest
 
 from tests.support.command_line import pumpwatch
-from tests.support.stations import example_path
+from tests.support.stations import edited, example_path
 
 WELL = example_path("paper-well")
 CURVE = "Flow (l/s),Head (m)\n0,51\n60,45\n120,26\n"
@@ -64,3 +64,10 @@ def test_a_suction_test_takes_the_decimal_mark_as_replay_does(tmp_path, word):
     rows = "NPSH (m);Head (m)\n9,000;40,000\n8,000;40,000\n4,000;40,000\n3,000;36,000\n"
     (path := tmp_path / "test.csv").write_text(rows)
     assert pumpwatch("npsh-test", path, "--decimal", word, "--json").json()["npsh3_interpolated_m"] == 3.7
+
+
+@pytest.mark.parametrize("command", [("solve",), ("plan", "--stop", "P2"), ("surge", "--trip")])
+def test_an_inflow_well_asks_for_a_level_on_its_own_datum(tmp_path, command):
+    edits = ('"fed_well"', '"inflow_well"'), ("basin_level =", "#"), ("feed =", "#")
+    result = pumpwatch(*command, edited(tmp_path, "paper-well", *edits), "--running", "P1,P2")
+    assert '--level "98.25 m"' in result.err
