@@ -7,7 +7,8 @@ from typing import Any
 
 from rules.advice import jobs
 from rules.advice.advisory import Advisory
-from rules.advice.answers import plain_answer, unfit_answer
+from rules.advice.answers import Payload, plain_answer, unfit_answer
+from rules.advice.cautions import unexplained_flows, unseen_valves, with_cautions
 from rules.advice.desk import Desk, Task
 from rules.advice.gauges import SuctionGauges
 from rules.advice.inputs import situation_of, unfit_inputs
@@ -70,7 +71,7 @@ class Dispatcher:
         elif task.kind == "plan" and _has_changed(task.situation, self._situation(advisory, snapshot)):
             self._try_again(task, snapshot)
         elif result["steps"] and result["verdict"] != "wait":
-            plan = register.with_cautions(result, advisory, snapshot) if task.kind == "plan" else result
+            plan = self._cautioned(result, advisory, snapshot) if task.kind == "plan" else result
             follower = register.adopt(advisory, plan, task.situation, now)
             follower.update(snapshot)  # So that its first steps are due.
             register.publish(advisory, now)
@@ -79,6 +80,10 @@ class Dispatcher:
             throttled = any(p.running and p.valve < 100 - _VALVE_MOVED for p in task.situation.pumps.values())
             if task.switchings and throttled and advisory.origin == "request":
                 self.desk.add(Task("recover", advisory))  # The plan that was left would have reopened them.
+
+    def _cautioned(self, plan: Payload, advisory: Advisory, snapshot: Snapshot) -> Payload:
+        valves = unseen_valves(self._register.unseen_valves, advisory.pump, snapshot)
+        return with_cautions(plan, [*valves, *unexplained_flows(snapshot, self._station.units)])
 
     def _try_again(self, task: Task, snapshot: Snapshot) -> None:
         if task.tries < _MOST_TRIES:

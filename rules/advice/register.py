@@ -4,10 +4,8 @@ from rules.advice.advisory import IN_FORCE, Advisory, Status
 from rules.advice.answers import Answers, Payload
 from rules.advice.checklist import Checklist
 from rules.advice.follower import Follower
-from rules.display import listed
 from rules.events import Instant, Message, Output
 from rules.planning.situation import Situation
-from rules.snapshot import Snapshot
 
 TOPIC = "advisories"
 
@@ -54,20 +52,6 @@ class Register:
     def close(self, advisory: Advisory, status: Status, now: Instant) -> None:
         advisory.status = status
         self.publish(advisory, now)
-
-    def with_cautions(self, plan: Payload, advisory: Advisory, snapshot: Snapshot) -> Payload:
-        """A valve with no signal is taken as open, which earlier advice may have made untrue."""
-        doubts = [
-            f"{name}'s valve at {percent:g}%"
-            for name, state in snapshot.pumps.items()
-            if (percent := self.unseen_valves.get(name, 100)) < 100
-            and (state.running or name == advisory.pump)
-            and snapshot.signals.quality(f"{name}.valve") == "missing"
-        ]
-        if not doubts or not plan["steps"]:
-            return plan
-        caution = f"Check first: earlier advice left {listed(doubts)}, but this plan takes it as fully open."
-        return plan | {"summary": f"{plan['summary']} {caution}", "warnings": [caution, *plan["warnings"]]}
 
     def take_outputs(self) -> list[Output]:
         outputs, self.outputs = self.outputs, []

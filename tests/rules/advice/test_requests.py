@@ -227,3 +227,17 @@ def test_every_request_is_answered_and_at_most_one_plan_is_in_force(script):
     assert asked <= set(latest) and desk.jobs == []
     in_force = [each for each in latest.values() if each["status"] in ("offered", "active")]
     assert in_force == ([desk.advisor.current()] if desk.advisor.current() else [])
+
+
+def test_a_plan_that_counts_on_a_pump_that_delivers_nothing_says_so():
+    desk = DeskTop(WITH_VALVES | {"P1.flow": 0.0, "P2.flow": 0.095}).offered()
+    caution = "Check first: by the meters P1 delivers 0 l/s, not 85.0 l/s as this plan takes it"
+    assert caution in desk.last["summary"]
+    assert desk.last["warnings"] == [f"{caution}, so the plan may not hold."]
+
+
+def test_meters_that_roughly_agree_or_follow_a_switching_give_no_caution():
+    assert DeskTop(WITH_VALVES | {"P1.flow": 0.075, "P2.flow": 0.095}).offered().last["warnings"] == []
+    moving = DeskTop(WITH_VALVES | {"P1.flow": 0.085, "P2.flow": 0.085})
+    moving.tell({"P1.valve": 20}, after=1)
+    assert moving.offered().last["warnings"] == []
