@@ -9,6 +9,7 @@ from agent.errors import InputError
 from agent.parsing.numbers import DecimalMark
 from agent.parsing.units import quantity
 
+DEFAULT_BROKER = "mqtt://127.0.0.1:1883"
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 DECIMAL_MARKS: dict[str, DecimalMark] = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _Choice = TypeVar("_Choice")

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from agent.errors import InputError
+from agent.option_values import DEFAULT_BROKER
 
 _LONGEST = 86400
 
@@ -17,7 +18,7 @@ def command(
     station: Annotated[Path | None, typer.Argument(help="A station file whose mappings to check.")] = None,
     broker: Annotated[
         str, typer.Option(metavar="URL", envvar="PUMPWATCH_BROKER", help="mqtt://, or mqtts:// for TLS.")
-    ] = "mqtt://127.0.0.1:1883",
+    ] = DEFAULT_BROKER,
     seconds: Annotated[
         float, typer.Option(metavar="S", help="How long to listen; Ctrl-C ends it sooner.")
     ] = 15,

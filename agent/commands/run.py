@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from agent.errors import InputError
+from agent.option_values import DEFAULT_BROKER
 
 _LONGEST_INTERVAL = 3600
 _FASTEST = 10_000
@@ -17,7 +18,7 @@ def command(
     stations: Annotated[list[Path], typer.Argument(metavar="STATION...", help="Station files.")],
     broker: Annotated[
         str, typer.Option(metavar="URL", envvar="PUMPWATCH_BROKER", help="mqtt://, or mqtts:// for TLS.")
-    ] = "mqtt://127.0.0.1:1883",
+    ] = DEFAULT_BROKER,
     http: Annotated[
         str, typer.Option(metavar="HOST:PORT", envvar="PUMPWATCH_HTTP", help="For the console and metrics.")
     ] = "127.0.0.1:9470",

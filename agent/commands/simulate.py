@@ -8,7 +8,7 @@ import typer
 
 from agent.errors import InputError
 from agent.operating_options import Json, StationPath
-from agent.option_values import quantity_option
+from agent.option_values import DEFAULT_BROKER, quantity_option
 
 _SLOWEST, _FASTEST = 0.01, 10_000
 _LONGEST = 366 * 86400
@@ -20,7 +20,7 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="A scenario file, or the name of a shipped one.")
     ] = None,
     broker: Annotated[
-        str | None, typer.Option(metavar="URL", help="Publish live. Without --out: mqtt://127.0.0.1:1883.")
+        str | None, typer.Option(metavar="URL", help=f"Publish live. Without --out: {DEFAULT_BROKER}.")
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="CSV", help="Write the readings to this file.")] = None,
     speed: Annotated[float, typer.Option(metavar="N", help="When live, run N times as fast.")] = 1.0,
@@ -43,7 +43,7 @@ def command(
     if out and broker is None:
         session.write(out)
     else:
-        session.publish("mqtt://127.0.0.1:1883" if broker is None else broker, speed, out)
+        session.publish(DEFAULT_BROKER if broker is None else broker, speed, out)
     if as_json:
         print_json(summary(session.simulation, session.operator))
     else:
