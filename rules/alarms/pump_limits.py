@@ -74,7 +74,6 @@ class PumpLimits:
         needed, how = self._station.limits.npsh_needed(npshr), "measured"
         if pump.npsh_source != "measured":
             how = "modelled"
-        level = "" if pump.minimum_level is None else f" to {length(pump.minimum_level)}"
         evidence = figures(
             npsha_m=npsha,
             npshr_m=npshr,
@@ -86,9 +85,18 @@ class PumpLimits:
             "high" if npsha < npshr else "medium",
             f"{pump.name} is short of suction head: its {how} NPSHa is {length(npsha)},"
             f" and it needs {length(needed)}.",
-            f"{self._reduce}, raise the level{level}, or ask for advice on stopping a pump.",
+            f"{self._reduce}, {self._raising(pump.minimum_level)}or ask for advice on stopping a pump.",
             evidence | {"npsh_source": pump.npsh_source},
         )
+
+    def _raising(self, level: float | None) -> str:
+        """Left out where the well would overflow first."""
+        if level is None:
+            return "raise the level, "
+        intake = self._station.plant.intake
+        if intake and intake.overflow_level is not None and level >= intake.overflow_level:
+            return ""
+        return f"raise the level to {self._units.length(level)}, "
 
     def _overloaded(self, power: float, rating: float) -> Finding:
         shown, curve, action = self._units.power, self._pump.curve, self._reduce

@@ -12,6 +12,7 @@ from rules.station import Limits
 Control = Literal["speed", "valve"]
 _RESERVE = 0.2  # m beyond the limit, so that noise does not break it again.
 _LEAST_FLOW_SHARE = 0.2  # Of the curve's last flow, where the file gives no minimum.
+_MOST_FLOW_SHARE = 1.2  # Of the file's flow. Past it, the model would name far too wide a setting.
 
 
 class Remedy(NamedTuple):
@@ -26,6 +27,8 @@ def find_remedy(snapshot: Snapshot, pump: PumpSnapshot, limits: Limits) -> Remed
     index = network.plant.names.index(pump.name)
     equipment = network.plant.pumps[index]
     if level is None or pump.file_flow is None or pump.npsha is None or equipment.curve is None:
+        return None
+    if (pump.flow or 0.0) > _MOST_FLOW_SHARE * pump.file_flow:
         return None
     speeds = [each.speed or 0.0 for each in snapshot.pumps.values()]
     valves = [100.0 if each.valve is None else each.valve for each in snapshot.pumps.values()]

@@ -127,3 +127,12 @@ def test_a_fault_of_the_agent_is_an_alarm_that_a_restart_ends(room):
 def test_an_off_delay_does_not_run_out_on_a_dead_signals_last_reading(room, still_heard):
     room.feed(CALM | LOW_SUCTION, 20).feed(CALM | GOOD_SUCTION, 8).feed(still_heard, 200)
     assert room.changes("P1.npsh") == [(2, "raised")]
+
+
+def test_a_pump_far_past_its_modelled_flow_gets_no_level_or_setting_that_cannot_help(room):
+    alarms = room.feed(CALM | {"P1.flow": 0.15}, 10).active()
+    assert alarms["P1.npsh"]["evidence"]["minimum_level_m"] > 101
+    assert (
+        alarms["P1.npsh"]["action"] == "Throttle P1's discharge valve, or ask for advice on stopping a pump."
+    )
+    assert "%" not in alarms["P1.cavitation"]["action"]
