@@ -16,7 +16,7 @@ from rules.planning.coverage import annotated, gaps
 from rules.planning.partial import Balance, advise_partly, report_partly
 from rules.planning.permissions import refusal
 from rules.planning.plan import Plan, Reason
-from rules.planning.recovery import advise_after, before_event, event_steps, happened
+from rules.planning.recovery import advise_after, before_event, event_steps, happened, with_standby
 from rules.planning.situation import PumpSituation, Situation
 from rules.planning.steps import Step, Steps, Switch
 from rules.planning.switching import Question
@@ -73,9 +73,13 @@ def recover(
         return annotated(_without_level(), station, situation, [])
     if not situation.plant.solvable:
         balance = Balance(station.limits, situation, event)
-        return annotated(report_partly(station, balance, news), station, situation, balance.unchecked())
-    unchecked = gaps(situation.plant, _involved(situation, event))
-    return annotated(advise_after(station, situation, event, news), station, situation, unchecked)
+        advice, unchecked = report_partly(station, balance, news), balance.unchecked()
+    else:
+        advice = advise_after(station, situation, event, news)
+        unchecked = gaps(situation.plant, _involved(situation, event))
+    if action == "trip":
+        advice = with_standby(advice, situation, event)
+    return annotated(advice, station, situation, unchecked)
 
 
 def recheck(station: Station, situation: Situation, remaining: Sequence[Mapping[str, Any]]) -> list[Reason]:

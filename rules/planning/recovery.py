@@ -72,6 +72,22 @@ def advise_after(station: Station, situation: Situation, event: Steps, news: str
     return plan if any(step.action == "stop" for step in steps) else with_lasting_cost(plan, goal)
 
 
+def with_standby(plan: Plan, situation: Situation, trip: Steps) -> Plan:
+    """Nobody meant a trip to leave the well filling, so its advice ends with what to do about that."""
+    ahead = plan.advised.next_limit if plan.advised else None
+    if not ahead or ahead.code != "level_high" or not plan.summary.endswith(f"{wording.next_limit(ahead)}."):
+        return plan
+    standby = _standby(situation, trip)
+    order = f"ask to start {standby}" if standby else "restart a pump or cut the inflow"
+    return replace(plan, summary=f"{plan.summary[:-1]}, so {order} before then.")
+
+
+def _standby(situation: Situation, event: Steps) -> str | None:
+    switched = {step.pump for step in event}
+    others = (pump for pump in situation.plant.pumps if pump.name not in switched)
+    return next((it.name for it in others if not refusal(it, situation.pumps[it.name], "start")), None)
+
+
 def _still_to_come(outcome: Outcome) -> list[Room]:
     """What there is time to act on: not a surge, nor a shortfall that passes with it."""
     return [room for room in outcome.at_risk if room.final < 0 or (room.broken_until or 0.0) > _TOO_BRIEF]
@@ -136,13 +152,8 @@ def _without_steps(situation: Situation, direct: Outcome, event: Steps, news: st
     rooms, wait = lasting or direct.at_risk, None
     codes = {room.code for room in rooms}
     if lasting and "level_high" in codes:
-        switched, pumps = {step.pump for step in event}, situation.pumps
-        standby = [
-            p.name
-            for p in situation.plant.pumps
-            if p.name not in switched and not refusal(p, pumps[p.name], "start")
-        ]
-        order = f"ask now to start {standby[0]}" if standby else "restart a pump or cut the inflow now"
+        standby = _standby(situation, event)
+        order = f"ask now to start {standby}" if standby else "restart a pump or cut the inflow now"
     elif lasting:
         order = "no valve or speed setting can prevent that, so ask now to stop a pump"
     elif codes & {"pressure_low", "pressure_high"}:

@@ -53,7 +53,8 @@ class Question:
             f"Do not just {self._action} {self._pump}, as {why}: {wording.outline(steps, self._running)}"
         )
         summary += f"{wording.next_limit(advised.next_limit)}."
-        plan = Plan("sequence", summary, reasons, steps, self._direct, advised, warnings=self._slim(advised))
+        warnings = (*_inherited(advised), *self._slim(advised))
+        plan = Plan("sequence", summary, reasons, steps, self._direct, advised, warnings=warnings)
         return with_lasting_cost(plan, goal)
 
     def _direct_meets(self, standard: Standard) -> bool:
@@ -157,3 +158,11 @@ class Question:
         return with_lasting_cost(
             Plan("no_go", summary, reasons, gentlest, direct, best, warnings=warnings), self.goal
         )
+
+
+def _inherited(outcome: Outcome) -> tuple[str, ...]:
+    """Safe steps may begin with a limit broken, and must not be read as a clean bill."""
+    if not outcome.broken:
+        return ()
+    state = wording.already(wording.gravest(outcome.broken, outcome))
+    return (f"{wording.sentence(state)}; these steps make that no worse.",)

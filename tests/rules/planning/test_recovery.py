@@ -90,3 +90,17 @@ def test_a_pump_behind_a_shut_valve_is_opened(running, action, pump):
     advice = after(WELL, running, action, pump, valves=["P2=0"])
     assert (advice["verdict"], moves(advice)) == ("sequence", [("set_valve", "P2", 100)])
     assert advice["advised"]["violations"] == []
+
+
+@pytest.mark.parametrize(
+    ("action", "available", "ending"),
+    [
+        ("trip", True, " min, so ask to start P2 before then."),
+        ("trip", False, " min, so restart a pump or cut the inflow before then."),
+        ("stop", True, " min."),
+    ],
+)
+def test_a_trip_that_leaves_the_well_filling_says_what_to_start(tmp_path, action, available, ending):
+    station = variant(tmp_path, *INFLOW_WELL, ("10 m2", "60 m2"))
+    advice = after(station, "P1", action, "P1", states={"P2": {"available": available}}, level="99 m")
+    assert "the overflow level in about" in advice["summary"] and advice["summary"].endswith(ending)

@@ -125,3 +125,11 @@ def test_a_low_reservoir_does_not_block_a_stop_but_does_a_start(tmp_path):
 
 def test_a_stop_opens_a_pump_that_would_be_left_behind_a_shut_valve():
     assert ("set_valve", "P1", 100) in moves(ask(WELL, "P1,P2", "stop", "P2", valves=["P1=0"]))
+
+
+def test_a_sequence_that_begins_past_a_limit_says_so():
+    advice = ask(example("batlava"), "P1,P2", "start", "P3", level="616 m")
+    assert (advice["verdict"], advice["advised"]["violations"]) == ("sequence", ["npsh"])
+    assert (
+        advice["warnings"][0] == "P1 and P2 are already past the NPSH limit; these steps make that no worse."
+    )
