@@ -104,7 +104,7 @@ class Comparison:
             restarts = (~self._free).astype(float), (~seen.follows).astype(float)
             draws = np.nan_to_num(trial.total)
             levels, feeds = kernels.fed_well_course(
-                network.system, storage, seen.times, trial.source, draws, trial.levels, restarts
+                network.system, storage, seen.times, seen.spreads, trial.source, draws, trial.levels, restarts
             )
             yield "well.level", np.where(self._free, trial.levels - levels, math.nan)
             if "well.inflow" in seen.values:

@@ -48,12 +48,16 @@ def fed_well_course(
     systems: Records,
     storage: tuple[Floats, Floats],
     times: Floats,
+    spreads: Floats,
     basins: Floats,
     draws: Floats,
     measured: Floats,
     restarts: tuple[Floats, Floats],
 ) -> tuple[Floats, Floats]:
-    """The level and the feed flow. `restarts` marks where each of the two starts from the measured level."""
+    """The level and the feed flow, as means over each span.
+
+    `restarts` marks where each of the two starts from the measured level.
+    """
     system, levels, feeds = systems[0], np.empty(len(times)), np.empty(len(times))
     level = feed = 0.0
     for k in range(len(times)):
@@ -71,10 +75,17 @@ def fed_well_course(
                 rise = 0.0 if restarts[0][k] else step / area_at(storage[0], storage[1], level)
                 level = measured[k - 1] + share * (measured[k] - measured[k - 1]) if restarts[0][k] else level
                 # The momentum balance is implicit in the new flow, and so a quadratic in it.
-                sluggish = system.feed_inertance / step + rise / 2
-                push = basin - level + system.feed_inertance / step * feed + rise / 2 * draw
+                # The level follows the step's mean flow: with the new flow alone, a swing would die out.
+                sluggish, before = system.feed_inertance / step + rise / 4, feed
+                push = basin - level + (system.feed_inertance / step - rise / 4) * feed + rise / 2 * draw
                 feed = 2 * push / (sluggish + math.sqrt(sluggish**2 + 4 * resistance * abs(push)) + 1e-12)
-                level += rise * (feed - draw)
+                level += rise * ((before + feed) / 2 - draw)
         level = measured[k] if restarts[0][k] else level
-        levels[k], feeds[k] = level, feed
+        # A mean over a span flattens a swing. Left out, that would pass for friction.
+        area, drag = area_at(storage[0], storage[1], level), resistance_at(system.feed, feed) * abs(feed)
+        quickening = (basins[k] - level - drag * feed) / system.feed_inertance
+        swings = drag * math.sqrt(area) < math.sqrt(system.feed_inertance) and not restarts[0][k]
+        share = spreads[k] / 2 if swings else 0.0
+        levels[k] = level + share * quickening / area
+        feeds[k] = feed - share * ((feed - draws[k]) / area + 2 * drag * quickening) / system.feed_inertance
     return levels, feeds

@@ -26,6 +26,7 @@ class Observations:
     """One entry for each span."""
 
     times: Floats
+    spreads: Floats  # The variance of each span's times.
     speeds: Floats  # By span and pump.
     openings: Floats
     values: dict[str, Floats]  # In each signal's own unit; NaN where it was not read.
@@ -48,6 +49,7 @@ def observe(station: Station, history: History) -> Observations:
     calm = np.array([span.calm for span in spans], dtype=bool)
     return Observations(
         times=np.array([span.times[0] for span in spans]),
+        spreads=np.array([span.spread for span in spans]),
         speeds=settings[:, :, 0].copy(),
         openings=settings[:, :, 1].copy(),
         values={

@@ -34,6 +34,7 @@ class Span:
     times: list[float] = field(default_factory=list)
     settings: list[Settings] = field(default_factory=list)
     readings: dict[str, list[float]] = field(default_factory=dict)
+    spread: float = 0.0  # The variance of the rows' times, once reduced.
 
     def add(self, epoch: float, settings: Settings, readings: dict[str, float]) -> None:
         self.times.append(epoch)
@@ -45,6 +46,7 @@ class Span:
         return epoch - self.began <= _FAST or _differ(self.settings[-1], settings, _JUMP)
 
     def reduced(self) -> "Span":
+        self.spread = float(np.var(self.times))
         self.times, self.settings = (
             [sum(self.times) / len(self.times)],
             [np.mean(self.settings, axis=0).tolist()],

@@ -1,8 +1,11 @@
 import csv
+import math
 
+import numpy as np
 import pytest
 
 from agent.calibration.calibrator import calibrate
+from agent.calibration.kernels import fed_well_course
 from agent.calibration.observations import observe
 from agent.historian.history import open_history
 from agent.station_file import load_station
@@ -54,6 +57,29 @@ def test_a_plant_15_percent_off_its_file_is_recovered_within_3(tmp_path, kind, s
         assert estimates[name].factor == pytest.approx(truth[name], rel=estimates[name].uncertainty)
     flow = next(each for each in result.errors if each.signal == "main.flow")
     assert flow.after < flow.before / 5 and not result.warnings
+
+
+def test_a_well_that_swings_is_recovered_too(tmp_path):
+    swinging = example_file("long-feed")
+    moved = deviation(swinging.station.plant, 2)
+    _, estimates = fitted(swinging, record(tmp_path / "history.csv", swinging.station, moved, 2))
+    assert {"feed", "area"} <= with_status(estimates, "identified")
+    assert (estimates["feed"].factor, estimates["area"].factor) == pytest.approx((0.85, 0.85), rel=0.03)
+
+
+def test_a_frictionless_swing_keeps_its_height_and_is_averaged_over_each_span():
+    network = Network(example_file("long-feed").station.plant.scaled(feed=1e-9))
+    pace = 1 / math.sqrt(12 * network.system["feed_inertance"][0])
+    times, width = np.arange(0.0, 900.0, 30.0), 30.0
+    first, basins = (times == 0).astype(float), np.full(len(times), 200.0)
+    # The water rests until a draw of 0.3 m3/s begins, which is the same as a feed 0.3 m3/s short.
+    storage, draws = (network.storage_levels, network.storage_volumes), np.full(len(times), 0.3)
+    spreads = np.full(len(times), width**2 / 12)
+    levels, _ = fed_well_course(
+        network.system, storage, times, spreads, basins, draws, basins, (first, first)
+    )
+    means = 200 - 0.3 / (12 * pace) * np.sin(pace * times) * np.sinc(pace * width / 2 / math.pi)
+    assert levels == pytest.approx(means, abs=0.006)
 
 
 def test_a_steady_history_tells_neither_the_area_nor_an_idle_pump(tmp_path):
