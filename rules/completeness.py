@@ -1,13 +1,10 @@
-"""What a station file leaves out, and what in it is odd but usable."""
+"""What a station file leaves out, and what each missing input would unlock."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from hydraulics.curves import CURVE_POINTS, PumpCurve
 from hydraulics.pipes import MainPipe
-from hydraulics.plant import Intake, Main, Plant, Pump
+from hydraulics.plant import Intake, Main, Pump
 from rules.display import listed
 from rules.station import Station
 
@@ -107,59 +104,3 @@ def _signals(station: Station) -> Iterator[Missing]:
     for quantity, unlocks in _SIGNALS.items():
         if names := [name for name in station.plant.names if f"{name}.{quantity}" not in mapped]:
             yield Missing(f"signal {quantity} of {listed(names)}", unlocks)
-
-
-def oddities(station: Station) -> list[str]:
-    plant = station.plant
-    curves = {pump.type.name: pump.curve for pump in plant.pumps if pump.curve}
-    found = [
-        f"pump_types.{name}.curve {text}" for name, curve in curves.items() for text in _curve(station, curve)
-    ]
-    if guessed := [pump.name for pump in plant.pumps if pump.valve and pump.valve.estimated]:
-        found.append(
-            f"The valve curve of {listed(guessed)} is an estimate; give opening and kv from its datasheet."
-        )
-    return found + list(_levels(plant))
-
-
-def _curve(station: Station, curve: PumpCurve) -> Iterator[str]:
-    flow = station.units.flow
-    if curve.estimated:
-        yield "is an estimate from the impeller's geometry."
-    if curve.first_flow > 0:
-        yield f"begins at {flow(curve.first_flow)}; lower flows are extrapolated."
-    if curve.stable_flow > 0.05 * curve.last_flow:
-        yield f"droops below {flow(curve.stable_flow)}, where pumps in parallel may not share the flow."
-    if curve.heads is not None and curve.heads[CURVE_POINTS - 1] < 0.02 * curve.heads[0]:
-        yield "ends at zero head, so the runout limit comes late."
-    if curve.heads is not None and curve.powers is not None:
-        efficiency = (
-            station.plant.water.weight
-            * curve.flows
-            * (curve.heads / np.maximum(curve.powers, 1))[:CURVE_POINTS]
-        )
-        if efficiency.max() > 0.97:
-            yield f"implies an efficiency of {efficiency.max():.0%}; check the units of flow, head and power."
-        elif curve.best_flow is None:
-            yield "has no efficiency peak."
-    if curve.npshrs is not None and curve.npshrs[0] > 1.05 * curve.npshrs[:CURVE_POINTS].min():
-        yield "has an NPSHr that rises at low flow, so throttling can make the margin worse."
-
-
-def _levels(plant: Plant) -> Iterator[str]:
-    intake = plant.intake
-    if intake is None:
-        return
-    for key, level in (("minimum_level", intake.minimum_level), ("overflow_level", intake.overflow_level)):
-        if intake.storage and level is not None and not intake.storage.covers(level):
-            yield f"intake.{key} is outside the storage table, which is extrapolated there."
-    source = intake.source_level
-    if source is not None and intake.minimum_level is not None and source < intake.minimum_level:
-        yield "The water stands below intake.minimum_level with every pump off; all levels share one datum."
-    for pump in plant.pumps:
-        if (
-            source is not None
-            and pump.elevation is not None
-            and pump.elevation - source > plant.barometric_head
-        ):
-            yield f"{pump.name} is too high above the water to lift it; all levels share one datum."

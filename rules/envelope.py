@@ -5,6 +5,7 @@ from itertools import combinations, islice
 
 from hydraulics.npsh import submergence
 from hydraulics.plant import Plant, Pump
+from rules.alarms.pressure_limits import PressureLimits
 from rules.planning.situation import PumpSituation, Situation
 from rules.snapshot import PumpSnapshot, Snapshot
 from rules.station import Station
@@ -55,12 +56,12 @@ def _row(station: Station, running: list[str]) -> EnvelopeRow | None:
         min((pump.npsh_margin for pump in pumps if pump.npsh_margin is not None), default=None),
         max((pump.minimum_level for pump in pumps if pump.minimum_level is not None), default=None),
         max((submergence(flow, pipes[0].diameter) for flow, pipes in inlets if pipes), default=None),
-        steady_violations(snapshot),
+        steady_violations(station, snapshot),
         sorted({note for pump in pumps for note in _notes(plant.pump(pump.name), pump)}),
     )
 
 
-def steady_violations(snapshot: Snapshot) -> list[str]:
+def steady_violations(station: Station, snapshot: Snapshot) -> list[str]:
     """The limits that this state would break if it lasted."""
     plant: Plant = snapshot.network.plant
     level, intake, broken = snapshot.level, plant.intake, {}
@@ -78,6 +79,7 @@ def steady_violations(snapshot: Snapshot) -> list[str]:
     if intake:
         broken["level_low"] = _above(intake.minimum_level, level)
         broken["level_high"] = _above(level, intake.overflow_level)
+    broken |= dict.fromkeys(PressureLimits(station).broken(snapshot), True)
     return [code for code, is_broken in broken.items() if is_broken]
 
 

@@ -5,8 +5,9 @@ from typing import Any
 from agent import operating_options as options
 from agent.printing import print_json, shown, table, terminal
 from agent.station_file import load_station
-from rules.completeness import missing_inputs, oddities
+from rules.completeness import missing_inputs
 from rules.envelope import EnvelopeRow, envelope
+from rules.oddities import oddities
 from rules.station import Station
 
 

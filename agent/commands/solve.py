@@ -62,7 +62,7 @@ def _print_pumps(station: Station, snapshot: Snapshot) -> None:
         )
     if beyond := [pump.name for pump in running if pump.extrapolated]:
         console.print(f"\nThe figures for {listed(beyond)} are extrapolated beyond the datasheet.")
-    if broken := steady_violations(snapshot):
+    if broken := steady_violations(station, snapshot):
         console.print(f"\nLimits broken: {', '.join(broken)}.")
     if not station.plant.solvable:
         console.print("\nFlows need the head curves and the outlet level: see `pumpwatch check`.")

@@ -9,9 +9,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TextIO
 
-from agent.errors import InputError
 from agent.journal.entries import Entry
 from agent.journal.lines import Line
+from agent.option_values import check_output
 from rules.display import iso_time
 
 HEADINGS = ("time_utc", *Line._fields[1:])
@@ -71,10 +71,7 @@ _WRITERS: dict[str, Callable[[Iterable[Entry], Path], None]] = {
 
 def export(entries: Iterable[Entry], path: Path) -> None:
     """A failure leaves an earlier file of that name as it was."""
-    if path.suffix.lower() not in _WRITERS:
-        raise InputError(f"--out {path}: the name must end in one of {', '.join(_WRITERS)}")
-    if not path.parent.is_dir() or path.is_dir():
-        raise InputError(f"--out {path}: name a file in a folder that exists")
+    check_output("--out", path, formats=_WRITERS)
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         _WRITERS[path.suffix.lower()](entries, draft)

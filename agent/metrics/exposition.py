@@ -15,7 +15,6 @@ from agent.metrics.judgement import JUDGEMENT
 from agent.metrics.plant import PLANT
 from agent.service import Service, StationAgent
 
-FAMILIES = (*PLANT, *JUDGEMENT, *HEALTH)
 _PROCESS = ProcessCollector(namespace="pumpwatch", registry=None)
 _version = cache(version)
 

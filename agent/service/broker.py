@@ -17,7 +17,6 @@ from agent.errors import InputError
 from agent.parsing.encoding import detect_encoding
 from agent.service.client import Client
 
-DEFAULT_URL = "mqtt://127.0.0.1:1883"
 KEEPALIVE = 10
 _PORTS = {"mqtt": 1883, "tcp": 1883, "mqtts": 8883, "ssl": 8883, "tls": 8883, "ws": 80, "wss": 443}
 _ENCRYPTED = ("mqtts", "ssl", "tls", "wss")

@@ -27,7 +27,7 @@ class Outage:
 
 class Outages:
     def __init__(self, station: Station, memory: list[dict[str, Any]]) -> None:
-        self._station, self._settings = station, station.alarms
+        self._settings = station.alarms
         self._owners = (_STATION, *station.plant.names)
         self._outages = [
             Outage(each["cause"], -math.inf, each["owner"], each["silent"], dict(each["troubles"]))

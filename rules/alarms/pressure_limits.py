@@ -27,6 +27,7 @@ class PressureLimits:
     def __init__(self, station: Station) -> None:
         self._station, self._main = station, station.plant.main or Main()
         self._weight = station.plant.water.weight
+        self._floor = station.limits.minimum_pressure - _GAUGE_ZERO
         self._points = _profile(self._main, self._weight)
         self._flow, self._resistances = -math.inf, [0.0]
         self._calm = -math.inf, math.inf  # Gauge readings in kPa that break neither limit.
@@ -38,14 +39,13 @@ class PressureLimits:
 
     def assess(self, snapshot: Snapshot) -> list[Condition]:
         gauge, delay = snapshot.signals.value("main.pressure"), self._station.alarms.on_delay
-        heads = self._pressure_heads(snapshot, gauge) if self._points else []
+        heads = self._pressure_heads(snapshot, gauge)
         self._calm = -math.inf, math.inf
         if not heads:
             verdict = None if self._points else False
             return [Condition(code, code, verdict) for code in ("pressure_low", "pressure_high")]
-        least, low = min(heads)
-        most, high = max(heads, key=lambda each: each[0] - each[1].rating)
-        short, excess = self._station.limits.minimum_pressure - _GAUGE_ZERO - least, most - high.rating
+        (least, low), (most, high) = _extremes(heads)
+        short, excess = self._floor - least, most - high.rating
         if gauge is not None and max(short, excess) <= 0:
             self._calm = gauge + short * self._weight / 1000, gauge - excess * self._weight / 1000
         measured = gauge is not None
@@ -54,8 +54,18 @@ class PressureLimits:
             against("pressure_high", excess, _HIGH_BAND, delay, lambda: self._too_high(most, high, measured)),
         ]
 
+    def broken(self, snapshot: Snapshot) -> list[str]:
+        """The limits that the model's grade line passes."""
+        if not (heads := self._pressure_heads(snapshot, None)):
+            return []
+        (least, _), (most, high) = _extremes(heads)
+        passed = {"pressure_high": most > high.rating, "pressure_low": least < self._floor}
+        return [code for code, is_passed in passed.items() if is_passed]
+
     def _pressure_heads(self, snapshot: Snapshot, gauge: float | None) -> list[tuple[float, Point]]:
         """At each point that can be known, from the gauge or else from the flow."""
+        if not self._points:
+            return []
         flow, start = snapshot.flow, self._points[0]
         outlet = snapshot.signals.value_or("outlet.level", self._main.outlet_level)
         measured = None if gauge is None else start.elevation + gauge * 1000 / self._weight
@@ -109,6 +119,11 @@ class PressureLimits:
             )
             | {"source": "measured" if measured else "model"},
         )
+
+
+def _extremes(heads: list[tuple[float, Point]]) -> tuple[tuple[float, Point], tuple[float, Point]]:
+    """The lowest pressure, and the one nearest its rating."""
+    return min(heads), max(heads, key=lambda each: each[0] - each[1].rating)
 
 
 def _profile(main: Main, weight: float) -> list[Point]:

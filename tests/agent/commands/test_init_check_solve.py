@@ -42,6 +42,42 @@ def test_check_says_what_is_missing_and_what_is_odd():
     assert "ends at zero head" in pumpwatch("check", example_path("single-main")).out
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        ('\nelevation = "102 m"', '\nelevation = "2 m"', "P2 is 98.00 m under the water"),
+        ('\nelevation = "102 m"', '\nelevation = "120 m"', "P1 is too high above the water"),
+        ('"95.5 m"', '"0.5 m"', "intake.minimum_level is 99.50 m from the water"),
+        (
+            'start_elevation = "102 m"',
+            'start_elevation = "0 m"',
+            "start_elevation is 102.00 m from the pumps",
+        ),
+        ('"122 m"', '"151 m"', "ends 21.00 m above main.outlet_level"),
+        ('"122 m"', '"22 m"', "ends 108.00 m under main.outlet_level"),
+        ('"130 m"', '"170 m"', "main.outlet_level is 70.00 m above the water"),
+        ('unit = "l/s"', 'unit = "m3/h"', "implies an efficiency of 2"),
+    ],
+)
+def test_check_warns_of_another_datum_or_unit(tmp_path, old, new, warning):
+    assert warning not in str(pumpwatch("check", PAPER_WELL, "--json").json()["warnings"])
+    report = pumpwatch("check", edited(tmp_path, "paper-well", (old, new)), "--json").json()
+    assert warning in str(report["warnings"])
+
+
+def test_check_holds_the_steady_pressure_to_the_main_s_limits(tmp_path):
+    def violations(*change):
+        report = pumpwatch("check", edited(tmp_path, "paper-well", change), "--json").json()
+        return [row["violations"] for row in report["envelope"]]
+
+    # The lift is 28 m, and the main loses 1.7 m with one pump and 4.9 m with two; 3.1 bar is 31.6 m.
+    assert violations('"10 bar"', '"3.1 bar"') == [[], ["pressure_high"]]
+    crest = (
+        'end_elevation = "140 m"\n[[main.pipes]]\nlength = "50 m"\ndiameter = "350 mm"\nfriction = 0.018\n'
+    )
+    assert violations('end_elevation = "122 m"', f'{crest}end_elevation = "122 m"') == [["pressure_low"]] * 2
+
+
 def test_solve_rests_by_default_and_forecasts_from_a_given_level():
     rest = pumpwatch("solve", PAPER_WELL, "--running", "P1,P2", "--json").json()
     assert (rest["well"]["level_m"], rest["well"]["settling_s"]) == pytest.approx((97.1, 0), abs=0.001)
