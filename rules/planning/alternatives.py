@@ -37,8 +37,8 @@ def lesser_evil(
         replace(intake, overflow_level=None) if action == "start" else replace(intake, minimum_level=None)
     )
     excused = replace(situation, plant=replace(situation.plant, intake=unbounded))
-    plan = Question(station, excused, action, pump).answer()
-    if plan.verdict not in _RANK:
+    plan = Question(station, excused, action, pump).safe_way()
+    if plan is None:
         return None
     direct, advised = bench.outcome((Step(0, action, pump),)), bench.outcome(plan.steps)
     coming = [room for room in advised.broken if room.code == code]
@@ -69,7 +69,7 @@ def later(
         if not _within_limits(situation, run.level):
             break
         then = replace(situation, level=run.level, inflow=run.inflow)
-        if Question(station, then, action, pump).answer().verdict in _RANK:
+        if Question(station, then, action, pump).safe_way():
             way = "risen" if run.level > situation.level else "fallen"
             until = f"the level has {way} to {station.units.length(run.level)}, in about {duration(moment)}"
             summary = f"Wait to {action} {pump} until {until}, then ask again."
@@ -117,8 +117,7 @@ def with_better_pump(
     """`question` is None if the asked pump was refused before any hydraulics."""
     for name in rivals(situation, action, pump, twins=question is None):
         rival = Question(station, situation, action, name)
-        plan = rival.answer()
-        if plan.verdict not in _RANK:
+        if (plan := rival.safe_way()) is None:
             continue
         if asked.verdict not in _RANK:
             return naming(asked, name, f"{name} can be {_done(action)} instead")

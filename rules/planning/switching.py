@@ -1,5 +1,7 @@
 """The verdict on one start or stop, from the transient model."""
 
+from functools import cached_property
+
 from rules.planning import search, wording
 from rules.planning.bench import BARE, ENOUGH, Bench, Standard
 from rules.planning.goal import Goal
@@ -28,6 +30,19 @@ class Question:
         self._direct = self._bench.outcome(self._button)
 
     def answer(self) -> Plan:
+        return self._verdict() or self._refused(search.least_harmful(self.goal, self._candidates))
+
+    def safe_way(self) -> Plan | None:
+        """A `go` or a `sequence`, without the cost of explaining a refusal."""
+        plan = self._verdict()
+        return plan if plan and plan.verdict != "no_go" else None
+
+    @cached_property
+    def _candidates(self) -> list[search.Candidate]:
+        return search.candidates(self.goal, self._action, self._pump)
+
+    def _verdict(self) -> Plan | None:
+        """None if the search finds no safe steps."""
         goal, starting = self.goal, self._action == "start"
         if starting and (
             low := [it for it in self._direct.broken if it.code == "level_low" and it.initial < 0]
@@ -40,12 +55,11 @@ class Question:
             return self._go()
         if starting and (goal.care is None or not self._adds_flow(goal.final)):
             return self._go() if self._direct_meets(BARE) else self._futile()
-        candidates = search.candidates(goal, self._action, self._pump)
-        steps, standard = search.safe_steps(goal, candidates) or ((), BARE)
+        steps, standard = search.safe_steps(goal, self._candidates) or ((), BARE)
         if steps == self._button or (standard is BARE and self._direct_meets(BARE)):
             return self._go()
         if not steps:
-            return self._refused(search.least_harmful(goal, candidates))
+            return None
         if starting and not self._adds_flow(goal.ending(steps)):
             return self._futile()
         (why, reasons), advised = self._objection(), self._bench.trial(steps)
