@@ -15,11 +15,13 @@ RIG_TOLERANCE = 0.15
 
 
 def trace_errors(path, times, heads):
-    """The median distance from each peer's trace. Steep fronts make the largest one meaningless."""
+    """Each peer's peaks and median distance. Steep fronts make the largest distance meaningless."""
     table = np.genfromtxt(path, delimiter=",", names=True)
     ours = np.interp(table["t_s"], times, heads)
     return ", ".join(
-        f"{np.median(np.abs(ours - table[name])):.2f} m from {name}" for name in table.dtype.names[1:]
+        f"{np.median(np.abs(ours - table[name])):.2f} m from {name}"
+        f" ({table[name].max():.1f} / {table[name].min():.1f} m)"
+        for name in table.dtype.names[1:]
     )
 
 
